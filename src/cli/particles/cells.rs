@@ -19,6 +19,8 @@ pub(super) struct Split<'a> {
     pub cells: Vec<&'a str>,
     /// Whether the line ends within quotes.
     pub open: bool,
+    /// Whether a cell goes on after the quotes around a line break, so that those are no pair.
+    pub stray: bool,
 }
 
 impl Delimiter {
@@ -42,8 +44,13 @@ impl Delimiter {
         }
     }
 
+    /// Whether a text ends within quotes, other than in a remark.
+    pub fn leaves_open(self, text: &str) -> bool {
+        text.contains('"') && self.split(text).open && self.split(without_remark(text)).open
+    }
+
     pub fn split(self, text: &str) -> Split<'_> {
-        let mut split = Split { cells: Vec::with_capacity(12), open: false };
+        let mut split = Split { cells: Vec::with_capacity(12), open: false, stray: false };
         let mut rest = if self == Self::Spaces { text.trim_end() } else { text };
         loop {
             rest = rest.trim_start_matches(|c: char| {
@@ -54,6 +61,8 @@ impl Delimiter {
             let from = quoted.unwrap_or(rest.len());
             let end = rest[from..].char_indices().find(|&(_, c)| self.matches(c));
             let cell = &rest[..end.map_or(rest.len(), |(index, _)| from + index)];
+            split.stray |=
+                cell[..from].contains('\n') && !without_remark(&cell[from..]).trim().is_empty();
             split.cells.push(unquoted(cell));
             let Some((_, delimiter)) = end else { return split };
             rest = &rest[cell.len() + delimiter.len_utf8()..];

@@ -4,14 +4,19 @@ use std::cmp::Reverse;
 
 use super::cells::{self, Delimiter};
 use super::lines::Line;
-use super::{COLUMNS, END_COLUMNS, Flaw, quoted};
+use super::{COLUMNS, END_COLUMNS, Flaw, Kind, quoted};
 
 const BRACKETS: [char; 6] = ['(', '[', '{', ')', ']', '}'];
 
-/// A line, read as the names of columns.
+/// A line or the fields of an array, read as the names of columns.
 pub(super) struct Header {
+    kind: Kind,
+    /// 0 for an array.
     pub line: usize,
+    pub is_comment: bool,
     pub delimiter: Delimiter,
+    /// The names as they are written.
+    pub cells: Vec<String>,
     pub labels: Vec<Label>,
 }
 
@@ -25,7 +30,7 @@ pub(super) struct Label {
 
 impl Label {
     fn new(cell: &str) -> Self {
-        let cell = cell.to_lowercase();
+        let cell = cell.to_lowercase().replace('\n', " ");
         let cut = cell.find(['(', '[', '{', '/']).or_else(|| cell.find(" in "));
         let (name, unit) = cell.split_at(cut.unwrap_or(cell.len()));
         let unit = unit.strip_prefix(" in ").or_else(|| unit.strip_prefix('/')).unwrap_or(unit);
@@ -77,18 +82,23 @@ fn bare_unit(text: &str) -> String {
 
 impl Header {
     /// Reads a line or a comment in the way that finds the most names.
-    pub fn new(line: &Line) -> Self {
+    pub fn new(line: &Line, kind: Kind) -> Self {
         let text = cells::comment(&line.text).unwrap_or(&line.text);
         let plain = cells::without_remark(text);
         let readings = [without_caption(plain), plain, text].into_iter().flat_map(|text| {
-            Delimiter::ALL.map(|delimiter| Self::cut(line.number, text, delimiter))
+            Delimiter::ALL.map(|delimiter| Self::cut(line, kind, text, delimiter))
         });
         let best =
             readings.min_by_key(|header| Reverse((header.known(), header.resembles_columns())));
-        best.unwrap_or_else(|| Self::cut(line.number, text, Delimiter::Spaces))
+        best.unwrap_or_else(|| Self::cut(line, kind, text, Delimiter::Spaces))
     }
 
-    fn cut(line: usize, text: &str, delimiter: Delimiter) -> Self {
+    pub fn of_names(cells: Vec<String>, kind: Kind) -> Self {
+        let labels = cells.iter().map(|cell| Label::new(cell)).collect();
+        Self { kind, line: 0, is_comment: false, delimiter: Delimiter::Spaces, cells, labels }
+    }
+
+    fn cut(line: &Line, kind: Kind, text: &str, delimiter: Delimiter) -> Self {
         let mut cells: Vec<String> = Vec::new();
         for cell in delimiter.split(text).cells {
             match cells.last_mut() {
@@ -98,7 +108,8 @@ impl Header {
                 _ => cells.push(cell.to_owned()),
             }
         }
-        Self { line, delimiter, labels: cells.iter().map(|cell| Label::new(cell)).collect() }
+        let is_comment = cells::comment(&line.text).is_some();
+        Self { line: line.number, is_comment, delimiter, ..Self::of_names(cells, kind) }
     }
 
     /// How many of [`COLUMNS`] are named.
@@ -106,14 +117,14 @@ impl Header {
         (0..COLUMNS.len()).filter(|&column| self.has(column)).count()
     }
 
-    /// Whether this is six words, nearly all of which read as coordinates or their rates.
+    /// Whether this is a word for each needed column, and nearly all read as coordinates or rates.
     pub fn resembles_columns(&self) -> bool {
-        self.width() == COLUMNS.len()
-            && self.labels.iter().filter(|label| label.resembles_column()).count() >= 5
+        let resembling = self.labels.iter().filter(|label| label.resembles_column()).count();
+        [self.kind.width(), COLUMNS.len()].contains(&self.width()) && resembling + 1 >= self.width()
     }
 
     pub fn is_complete(&self) -> bool {
-        self.known() == COLUMNS.len()
+        (0..self.kind.width()).all(|column| self.has(column))
     }
 
     fn has(&self, column: usize) -> bool {
@@ -125,12 +136,12 @@ impl Header {
         self.labels.iter().rposition(|label| !label.name.is_empty()).map_or(0, |last| last + 1)
     }
 
-    /// Where each of [`COLUMNS`] is.
-    pub fn places(&self) -> Result<[usize; 6], Flaw> {
+    /// Where each of the needed columns is.
+    pub fn places(&self) -> Result<Vec<usize>, Flaw> {
         if !self.is_complete() {
             return Err(self.incomplete());
         }
-        let mut places = [0; 6];
+        let mut places = vec![0; self.kind.width()];
         for (column, place) in places.iter_mut().enumerate() {
             let mut found: Vec<(u8, usize)> = (self.labels.iter().zip(0..))
                 .filter_map(|(label, index)| Some((label.distance(column)?, index)))
@@ -148,13 +159,11 @@ impl Header {
 
     pub fn incomplete(&self) -> Flaw {
         let missing: Vec<&str> =
-            (0..COLUMNS.len()).filter(|&c| !self.has(c)).map(|c| COLUMNS[c]).collect();
+            (0..self.kind.width()).filter(|&c| !self.has(c)).map(|c| COLUMNS[c]).collect();
         let stranger = self.labels.iter().position(|l| !l.name.is_empty() && l.column().is_none());
-        let message = format!(
-            "the header has no column {}: it needs x, y, z, vx, vy and vz (if this line is no \
-             header, remove it)",
-            missing.join(", ")
-        );
+        let (missing, names) = (missing.join(", "), self.kind.names());
+        let advice = if self.line == 0 { "" } else { " (if this line is no header, remove it)" };
+        let message = format!("the header has no column {missing}: it needs {names}{advice}");
         Flaw::new(self.line, stranger.unwrap_or(self.width()) + 1, message)
     }
 
@@ -162,11 +171,11 @@ impl Header {
     pub fn clock(&self) -> Option<usize> {
         let find = |name: &str| self.labels.iter().position(|l| l.name == Label::new(name).name);
         let [time, _, energy_error] = END_COLUMNS;
-        find(energy_error).and(find(time))
+        find(energy_error).and(find(time)).filter(|_| self.kind == Kind::Starts)
     }
 
     /// Takes the units from the line under the header, if that is what it holds.
-    pub fn take_units(&mut self, line: &Line, places: &[usize; 6]) -> bool {
+    pub fn take_units(&mut self, line: &Line, places: &[usize]) -> bool {
         let cells = self.delimiter.split(cells::comment(&line.text).unwrap_or(&line.text)).cells;
         let is_unit = |cell: &&str| {
             let unit = bare_unit(cell);
@@ -184,16 +193,16 @@ impl Header {
     }
 
     /// Refuses units that would need converting.
-    pub fn check_units(&self, places: &[usize; 6], si: bool) -> Result<(), Flaw> {
+    pub fn check_units(&self, places: &[usize], si: bool) -> Result<(), Flaw> {
         let unit = |column: usize| self.labels[places[column]].unit.as_str();
         let is_si = |column: usize| match column {
             0..3 => ["m", "metre", "metres", "meter", "meters", "si"].contains(&unit(column)),
             _ => ["m/s", "ms-1", "ms^-1", "ms⁻¹", "m·s-1", "m*s^-1", "mps", "m/sec", "si"]
                 .contains(&unit(column)),
         };
-        let foreign = (0..6).find(|&column| !unit(column).is_empty() && !is_si(column));
+        let foreign = (0..places.len()).find(|&column| !unit(column).is_empty() && !is_si(column));
         match foreign {
-            Some(column) if si || (0..6).any(is_si) => {
+            Some(column) if si || (0..places.len()).any(is_si) => {
                 let (name, wanted) = (COLUMNS[column], ["m", "m/s"][column / 3]);
                 let unit = quoted(unit(column));
                 let message = format!("{name} is in {unit}: convert it to {wanted}");
@@ -208,8 +217,10 @@ impl Header {
 fn without_caption(text: &str) -> &str {
     let text_start = text.trim_start();
     let is_caption = |word: &str| ["columns", "fields"].contains(&word.to_lowercase().as_str());
+    // pandas calls a column without a name "Unnamed: 0".
+    let is_cell = |text: &str| text.contains([',', ';', '\t', '|']) || text.ends_with("Unnamed");
     match (text.split_once([':', '=']), text_start.split_once(' ')) {
-        (Some((caption, names)), _) if !caption.contains([',', ';', '\t', '|']) => names,
+        (Some((caption, names)), _) if !is_cell(caption) => names,
         (_, Some((word, names))) if is_caption(word) => names,
         _ => text,
     }

@@ -6,10 +6,18 @@ use super::Flaw;
 
 const MAX_LINE: usize = 1 << 20;
 
-/// A line that is not empty, without its ending.
+/// A line without its ending, or several that a quoted cell joins.
 pub(super) struct Line {
     pub number: usize,
     pub text: String,
+}
+
+impl Line {
+    /// The lines of the file that this was joined from.
+    pub fn pieces(&self) -> impl Iterator<Item = Self> + '_ {
+        let numbered = self.text.split('\n').zip(self.number..);
+        numbered.map(|(text, number)| Self { number, text: text.to_owned() })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -38,7 +46,6 @@ impl<'a> Lines<'a> {
                 return Err(not_text("a spreadsheet or an archive"));
             }
             [0x1f, 0x8b, ..] => return Err(not_text("a compressed file")),
-            [0x93, b'N', b'U', b'M', ..] => return Err(not_text("a NumPy file")),
             [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => wide(4, false),
             [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => wide(4, true),
             [0xff, 0xfe, ..] | [1..=255, 0, ..] => wide(2, false),
@@ -49,7 +56,6 @@ impl<'a> Lines<'a> {
         Ok(Self { reader, encoding, number: 0, after_carriage_return: false })
     }
 
-    /// The next line that holds more than separators.
     fn next_line(&mut self) -> Result<Option<Line>, Flaw> {
         loop {
             let (mut text, ending) = match self.encoding {
@@ -68,12 +74,11 @@ impl<'a> Lines<'a> {
                 let message = "this is not text, or the file is damaged: it holds a zero byte";
                 return Err(Flaw::new(self.number, 0, message));
             }
-            let is_fence = text.starts_with("```");
-            if !is_fence && !text.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c)) {
-                return Ok(Some(Line { number: self.number, text }));
-            }
-            if ending.is_none() {
+            if ending.is_none() && text.is_empty() {
                 return Ok(None);
+            }
+            if !ends_crlf {
+                return Ok(Some(Line { number: self.number, text }));
             }
         }
     }

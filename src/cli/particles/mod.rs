@@ -1,13 +1,16 @@
 //! Reads particles from a table, as people and programs save one.
 //!
 //! A form that has one meaning is accepted. Anything else is an error with its line and column:
-//! no row is ever dropped or guessed at.
+//! no row is ever dropped or guessed at. What is read but may not be meant gets a warning.
 
 mod cells;
+mod doubts;
 mod header;
 mod layout;
 mod lines;
+mod npy;
 mod number;
+mod records;
 #[cfg(test)]
 mod tests;
 
@@ -16,13 +19,14 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use layout::Layout;
-use lines::{Line, Lines};
+use lines::Lines;
 pub(super) use number::DecimalMark;
 use number::Numbers;
+use records::Records;
 
 use super::Failure;
 
-/// The columns that every table has.
+/// The columns that every table of starts has.
 pub(super) const COLUMNS: [&str; 6] = ["x", "y", "z", "vx", "vy", "vz"];
 /// The columns that a table of ends adds.
 pub(super) const END_COLUMNS: [&str; 3] = ["time", "status", "energy_error"];
@@ -38,11 +42,38 @@ pub(super) struct Options {
     pub si: bool,
 }
 
-/// The particles of a file, and a remark on it.
+/// What the rows of a table stand for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Starts,
+    Points,
+}
+
+impl Kind {
+    /// The first so many of [`COLUMNS`] are needed.
+    fn width(self) -> usize {
+        if self == Self::Starts { COLUMNS.len() } else { 3 }
+    }
+
+    fn names(self) -> String {
+        COLUMNS[..self.width()].join(", ")
+    }
+
+    fn noun(self) -> &'static str {
+        if self == Self::Starts { "particle" } else { "point" }
+    }
+
+    fn none(self) -> Flaw {
+        let (noun, names) = (self.noun(), self.names());
+        Flaw::new(0, 0, format!("there are no {noun}s in it: each needs a row with {names}"))
+    }
+}
+
+/// The rows of a file, and remarks on it.
 #[derive(Debug)]
 pub(super) struct Table {
     pub rows: Vec<Row>,
-    pub warning: Option<String>,
+    pub warning: Vec<String>,
 }
 
 /// What is wrong with a file, and where. Lines and columns count from 1; 0 is "not one alone".
@@ -80,64 +111,63 @@ fn quoted(text: &str) -> String {
     format!("{short:?}{}", if short.len() < text.len() { "…" } else { "" })
 }
 
-/// Reads a file, or the standard input for `-`.
+/// Reads starts from a file, or from the standard input for `-`.
 pub(super) fn read(path: &Path, options: Options) -> Result<Table, Failure> {
+    read_as(Kind::Starts, path, options)
+}
+
+/// Reads as [`read`] does, but only x, y and z. The rest of each row is 0.
+#[allow(dead_code)]
+pub(super) fn read_points(path: &Path, options: Options) -> Result<Table, Failure> {
+    read_as(Kind::Points, path, options)
+}
+
+fn read_as(kind: Kind, path: &Path, options: Options) -> Result<Table, Failure> {
     let table = if path == Path::new("-") {
-        parse(&mut io::stdin().lock(), options)
+        parse(&mut io::stdin().lock(), kind, options)
     } else {
-        File::open(path).map_err(Flaw::from).and_then(|mut file| parse(&mut file, options))
+        File::open(path).map_err(Flaw::from).and_then(|mut file| parse(&mut file, kind, options))
     };
     table.map_err(|flaw| flaw.describe(&path.display().to_string()).into())
 }
 
-fn parse(input: &mut dyn Read, options: Options) -> Result<Table, Flaw> {
-    let mut lines = Lines::new(input)?;
-    let mut top = layout::read_top(&mut lines)?;
-    let (layout, first_row) = Layout::detect(&top, options.si)?;
-    let mut lines = top.drain(first_row..).map(Ok).chain(lines);
-    let mut numbers = Numbers::new(options.decimal);
-    let mut table = Table { rows: Vec::new(), warning: None };
-    while let Some(mut line) = lines.next().transpose()? {
-        if cells::comment(&line.text).is_some() {
-            if table.warning.is_none() && layout.is_row(&line) {
-                table.warning = Some(format!(
-                    "line {} was skipped as a comment, though it would also pass as a particle",
-                    line.number
-                ));
-            }
-            continue;
-        }
-        if layout.is_open(&line) {
-            join_quoted(&mut line, &mut lines, &layout)?;
-        }
-        match layout.row(&line, &mut numbers) {
-            Ok(row) => table.rows.push(row),
-            Err(_) if layout.repeats_header(&line) => {}
-            Err(flaw) => return Err(flaw),
-        }
-    }
-    numbers.finish(layout.delimiter)?;
-    if table.rows.is_empty() { Err(layout::no_particles()) } else { Ok(table) }
+fn parse(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Table, Flaw> {
+    let mut head = Vec::new();
+    input.take(npy::MAGIC.len() as u64).read_to_end(&mut head)?;
+    let parse = if head == npy::MAGIC { npy::parse } else { parse_text };
+    let table = parse(&mut head.as_slice().chain(input), kind, options)?;
+    if table.rows.is_empty() { Err(kind.none()) } else { Ok(table) }
 }
 
-/// Appends the lines that a quoted cell goes on in. A stray quote must not swallow particles.
-fn join_quoted(
-    line: &mut Line,
-    rest: &mut dyn Iterator<Item = Result<Line, Flaw>>,
-    layout: &Layout,
-) -> Result<(), Flaw> {
-    const MAX_LINES: usize = 200;
-    let column = layout.delimiter.split(&line.text).cells.len();
-    for next in rest.take(MAX_LINES) {
-        let next = next?;
-        if layout.is_row(&next) {
-            break;
-        }
-        line.text.push('\n');
-        line.text.push_str(&next.text);
-        if !layout.is_open(line) {
-            return Ok(());
-        }
+fn parse_text(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Table, Flaw> {
+    let mut records = Records::new(Lines::new(input)?);
+    let mut top = layout::read_top(&mut records, kind)?;
+    let (layout, first_row) = Layout::detect(&top, kind, options.si)?;
+    let body = top.split_off(first_row);
+    let mut warning = Vec::from_iter(layout.ignored_columns(&body[0]));
+    if layout.header.as_ref().is_none_or(|header| header.is_comment) {
+        warning.extend(doubts::numbered_columns(&body, &layout)?);
     }
-    Err(Flaw::new(line.number, column, "this quotation mark is never closed"))
+    records.restart(body, layout.delimiter);
+
+    let mut numbers = Numbers::new(options.decimal);
+    let mut skipped: Vec<usize> = top.iter().flat_map(|line| layout.rows_within(line)).collect();
+    let (mut rows, mut total) = (Vec::new(), None);
+    while let Some(line) = records.next().transpose()? {
+        if cells::comment(&line.text).is_some() {
+            skipped.extend(layout.rows_within(&line));
+            continue;
+        }
+        layout.check_quotes(&line)?;
+        match layout.row(&line, &mut numbers) {
+            Ok(row) => rows.push(row),
+            Err(_) if layout.repeats_header(&line) => continue,
+            Err(flaw) => return Err(flaw),
+        }
+        total = total.or_else(|| doubts::labelled_total(&line, &layout));
+    }
+    numbers.finish(layout.delimiter)?;
+    warning.extend(doubts::skipped_rows(&skipped, kind));
+    warning.extend(total.or_else(|| doubts::computed_total(&rows, kind)));
+    Ok(Table { rows, warning })
 }

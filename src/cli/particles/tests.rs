@@ -1,3 +1,6 @@
+mod arrays;
+mod doubts;
+
 use super::*;
 
 const CLEAN: &str = "x,y,z,vx,vy,vz\n0,1,0,0.1,0.01,0\n-1.5,2,0.25,0.001,-0.2,3\n";
@@ -5,11 +8,21 @@ const ROWS: [Row; 2] =
     [[0.0, 1.0, 0.0, 0.1, 0.01, 0.0, 0.0], [-1.5, 2.0, 0.25, 0.001, -0.2, 3.0, 0.0]];
 
 fn read_with(bytes: impl AsRef<[u8]>, options: Options) -> Result<Vec<Row>, String> {
-    parse(&mut bytes.as_ref(), options).map(|table| table.rows).map_err(|flaw| flaw.describe("f"))
+    parse(&mut bytes.as_ref(), Kind::Starts, options)
+        .map(|table| table.rows)
+        .map_err(|flaw| flaw.describe("f"))
 }
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<Row>, String> {
     read_with(bytes, Options::default())
+}
+
+fn table(bytes: impl AsRef<[u8]>, kind: Kind) -> Table {
+    parse(&mut bytes.as_ref(), kind, Options::default()).unwrap()
+}
+
+fn points() -> [Row; 2] {
+    ROWS.map(|[x, y, z, ..]| [x, y, z, 0.0, 0.0, 0.0, 0.0])
 }
 
 fn body() -> &'static str {
@@ -196,7 +209,11 @@ fn no_damage_to_a_file_causes_a_panic() {
 #[test]
 fn a_comment_that_names_other_columns_is_never_passed_over() {
     let read = |comment: &str| {
-        parse(&mut format!("# {comment}\n1 2 3 4 5 6\n").as_bytes(), Options::default())
+        parse(
+            &mut format!("# {comment}\n1 2 3 4 5 6\n").as_bytes(),
+            Kind::Starts,
+            Options::default(),
+        )
     };
     assert_eq!(read("x0 vx0 y0 vy0 z0 vz0").unwrap().rows, [[1.0, 3.0, 5.0, 2.0, 4.0, 6.0, 0.0]]);
     assert_eq!(
@@ -217,7 +234,75 @@ fn a_comment_that_names_other_columns_is_never_passed_over() {
 
 #[test]
 fn numbers_that_touch_are_named() {
-    let flaw =
-        parse(&mut "title\n1.00E+002.00E+003.00E+00\n".as_bytes(), Options::default()).unwrap_err();
+    let flaw = parse(
+        &mut "title\n1.00E+002.00E+003.00E+00\n".as_bytes(),
+        Kind::Starts,
+        Options::default(),
+    )
+    .unwrap_err();
     assert_eq!((flaw.line, flaw.column), (2, 1));
+}
+
+#[test]
+fn a_quoted_cell_may_have_line_breaks_anywhere() {
+    let notes =
+        ["a\nb", "a\r\n\r\nb", "\na", "a\n", "\n", "a\n# b", "a #1\nb, \"\"c\"\"\n,", "1\n2;3 4"];
+    for (delimiter, note) in [",", ";", "\t", " "].into_iter().flat_map(|d| notes.map(|n| (d, n))) {
+        for (place, lines) in (0..=6).flat_map(|place| (1..8).map(move |lines| (place, lines))) {
+            let note = format!("\"{note}\"");
+            let line = |(index, line): (usize, &str)| {
+                let mut cells: Vec<&str> = line.split(',').collect();
+                cells.insert(place, if lines >> index & 1 == 1 { &note } else { "note" });
+                cells.join(delimiter) + "\n"
+            };
+            let text: String = CLEAN.lines().enumerate().map(line).collect();
+            assert_eq!(read(&text), Ok(ROWS.to_vec()), "{text}");
+        }
+    }
+    for text in [
+        CLEAN.replacen("x,", "\"x\n[m]\",", 1),
+        format!("\"A title\nof two lines\",,\n{}", body()),
+        format!("\"A stray quote\n{}", CLEAN.replacen('x', "\"x\"", 1)),
+        body().replacen('1', "\"1\n\"", 1),
+        "x,y,z,vx,vy,vz,note\n0,1,0,0.1,0.01,0,a \"b\n-1.5,2,0.25,0.001,-0.2,3,c\"\n".to_owned(),
+    ] {
+        assert_eq!(read(&text), Ok(ROWS.to_vec()), "{text}");
+    }
+    for (rows, expected) in [
+        ("\"a,0,1,0,0,0,0\nb\",0,1,0,0,0,0", "line 2, column 1: this quoted cell takes in line 3"),
+        ("\"a,0,1,0,0,0,0\nb,0,1,0,0,0,0", "line 2, column 1: this quotation mark is never"),
+        ("\"a\n\nb\",0,1,0,0,0,0\nc,0,?,0,0,0,0", "line 5, column 3"),
+    ] {
+        let error = read(format!("id,x,y,z,vx,vy,vz\n{rows}")).unwrap_err();
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn points_need_only_three_columns() {
+    let three = "0,1,0\n-1.5,2,0.25\n";
+    for text in [
+        three.to_owned(),
+        three.replace(',', " ").replace('.', ","),
+        format!("Probes\nx [m],y [m],z [m]\n{three}"),
+        format!("# x y z\n{three}"),
+        "id;z;mass;y;x\na;0;1;1;0\nb;0,25;1;2;-1,5".to_owned(),
+        "x,y,z,vx,time,energy_error\n0,1,0,,5,0\n-1.5,2,0.25,,5,0".to_owned(),
+        CLEAN.to_owned(),
+        body().to_owned(),
+    ] {
+        let table = table(&text, Kind::Points);
+        assert_eq!((table.rows, table.warning), (points().to_vec(), vec![]), "{text}");
+    }
+    for (text, expected) in [
+        ("x,y,w\n0,1,0", "no column z"),
+        ("0,1,0,5", "must have just x, y, z"),
+        ("R,phi,z\n0,1,0", "no column x, y"),
+        ("# R phi z\n0 1 0", "this comment"),
+        ("0,1,2\n0.5,1,0", "numbers of the columns"),
+        ("x,y,z", "no points"),
+    ] {
+        let flaw = parse(&mut text.as_bytes(), Kind::Points, Options::default()).unwrap_err();
+        assert!(flaw.message.contains(expected), "{text}\n{flaw:?}");
+    }
 }
