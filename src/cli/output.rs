@@ -1,12 +1,15 @@
 //! Result files that appear whole or not at all.
 
+mod identity;
+
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use tempfile::TempPath;
 
+pub(super) use self::identity::Identity;
 use super::interrupt::on_interrupt;
 
 const MAX_LINKS: usize = 40;
@@ -21,17 +24,21 @@ fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
 /// A file that is written as a hidden draft beside its path, and moved there when it is complete.
 ///
 /// Until then an earlier file at that path is untouched, and an error or Ctrl-C removes the draft.
-/// `-` is the standard output. That, devices and pipes are written directly.
+/// `-` is the standard output. The standard streams under any name, other open descriptors,
+/// devices and pipes are written directly.
 /// Every error names the path.
 pub struct OutputFile {
     path: PathBuf,
     writer: BufWriter<Destination>,
     /// The draft, and the file that it will replace.
     draft: Option<(TempPath, PathBuf)>,
+    /// What was at the path before the work.
+    identity: Option<Identity>,
 }
 
 enum Destination {
     Stdout(io::Stdout),
+    Stderr(io::Stderr),
     File(File),
 }
 
@@ -42,15 +49,17 @@ impl OutputFile {
     /// If `path` is a folder or read-only, or its folder is missing or cannot be written.
     pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
-        let (destination, draft) = open(path).map_err(|error| naming(path, &error))?;
+        let identity = Identity::of_path(path, Identity::of_stream(io::stdout()));
+        let (destination, draft) = open(path, identity).map_err(|error| naming(path, &error))?;
         let writer = BufWriter::with_capacity(1 << 16, destination);
-        Ok(Self { path: path.to_owned(), writer, draft })
+        Ok(Self { path: path.to_owned(), writer, draft, identity })
     }
 
     /// Moves the complete file into place.
     ///
     /// # Errors
-    /// If the disk is full, say. An earlier file is then untouched.
+    /// If the disk is full, say. An earlier file is then untouched. If only the move fails, the
+    /// complete file is kept, and the error says where.
     pub fn commit(self) -> io::Result<()> {
         Self::commit_all([self])
     }
@@ -68,18 +77,44 @@ impl OutputFile {
             }
         }
         let mut drafts = drafts();
-        for Self { path, writer, draft } in files {
-            drop(writer);
-            if let Some((draft, target)) = draft {
-                drafts.retain(|other| **other != *draft);
-                draft.persist(target).map_err(|failed| naming(&path, &failed.error))?;
-            }
+        let (mut failures, mut moved) = (Vec::new(), Vec::new());
+        for Self { path, writer, draft, .. } in files {
+            let (Some((draft, target)), Destination::File(file)) = (draft, writer.get_ref()) else {
+                continue;
+            };
+            drafts.retain(|other| **other != *draft);
+            let Err(failed) = draft.persist(target) else {
+                moved.push(format!("{} was written", path.display()));
+                continue;
+            };
+            let fate = match rescue(failed.path, file) {
+                Ok(kept) => format!("the finished result is kept as {}", kept.display()),
+                Err(error) => format!("nor could the result be kept: {error}"),
+            };
+            failures.push(format!("{}; {fate}", naming(&path, &failed.error)));
         }
-        Ok(())
+        if failures.is_empty() {
+            return Ok(());
+        }
+        Err(io::Error::other([failures, moved].concat().join("\n")))
     }
 
+    /// Whether anything else that is printed to the standard output would mix with this.
     pub(crate) fn is_stdout(&self) -> bool {
         matches!(self.writer.get_ref(), Destination::Stdout(_))
+            || self.is(Identity::of_stream(io::stdout()))
+    }
+
+    /// Whether this replaces or writes to that file.
+    pub(super) fn is(&self, file: Option<Identity>) -> bool {
+        file.is_some() && self.identity == file
+    }
+
+    /// Whether both would end up in one file or stream, by whatever names.
+    pub(super) fn collides_with(&self, other: &Self) -> bool {
+        self.is(other.identity)
+            || (self.is_stdout() && other.is_stdout())
+            || (self.target().is_some() && self.target() == other.target())
     }
 
     /// The file that will be replaced, with links resolved, unless this is a stream.
@@ -91,7 +126,7 @@ impl OutputFile {
     pub(crate) fn rewrite_start(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.flush()?;
         let mut file = self.draft_file().ok_or(ErrorKind::NotSeekable)?;
-        (io::Seek::rewind(&mut file).and_then(|()| file.write_all(bytes)))
+        (file.rewind().and_then(|()| file.write_all(bytes)))
             .map_err(|error| naming(&self.path, &error))
     }
 
@@ -113,28 +148,53 @@ impl Write for OutputFile {
     }
 }
 
+impl Destination {
+    fn stream(&mut self) -> &mut dyn Write {
+        match self {
+            Self::Stdout(stdout) => stdout,
+            Self::Stderr(stderr) => stderr,
+            Self::File(file) => file,
+        }
+    }
+}
+
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self {
-            Self::Stdout(stdout) => stdout.write(bytes),
-            Self::File(file) => file.write(bytes),
-        }
+        self.stream().write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        match self {
-            Self::Stdout(stdout) => stdout.flush(),
-            Self::File(file) => file.flush(),
-        }
+        self.stream().flush()
     }
+}
+
+/// Keeps a complete draft that could not be moved, and returns where it is.
+fn rescue(draft: TempPath, mut file: &File) -> io::Result<PathBuf> {
+    if draft.exists() {
+        return Ok(draft.keep()?);
+    }
+    // Its folder was moved or removed during the run, but the open file still has the data.
+    let mut copy = tempfile::Builder::new().prefix("cidg-").tempfile()?;
+    file.rewind()?;
+    io::copy(&mut file, &mut copy)?;
+    Ok(copy.keep()?.1)
 }
 
 fn naming(path: &Path, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
 }
 
-fn open(path: &Path) -> io::Result<(Destination, Option<(TempPath, PathBuf)>)> {
-    if path == Path::new("-") || path == Path::new("/dev/stdout") {
+fn open(
+    path: &Path,
+    identity: Option<Identity>,
+) -> io::Result<(Destination, Option<(TempPath, PathBuf)>)> {
+    // A file that is opened again has a position of its own, so one writer would overwrite the
+    // other. Messages go to the error stream, which therefore comes first if both are one file.
+    let is = |stream| identity.is_some() && identity == stream;
+    if is(Identity::of_stream(io::stderr())) {
+        return Ok((Destination::Stderr(io::stderr()), None));
+    }
+    if is(Identity::of_stream(io::stdout())) || path == Path::new("-") {
         return Ok((Destination::Stdout(io::stdout()), None));
     }
     let earlier = match fs::metadata(path) {
@@ -149,27 +209,45 @@ fn open(path: &Path) -> io::Result<(Destination, Option<(TempPath, PathBuf)>)> {
     if let Some(earlier) = &earlier {
         // Opening asks the system whether we may write there, which a rename would not.
         let file = OpenOptions::new().append(true).open(path)?;
-        if !earlier.is_file() || path.starts_with("/dev/fd") || path == Path::new("/dev/stderr") {
+        if !earlier.is_file() || links(path)?.any(|link| is_descriptor(&link)) {
             return Ok((Destination::File(file), None));
         }
     }
     let target = resolve(path)?;
     let (file, draft) = create_draft(target.parent().unwrap_or(Path::new(".")))?;
     if let Some(earlier) = earlier {
-        // Some file systems have no permissions, and that must not stop the run.
-        let _ = file.set_permissions(earlier.permissions());
+        inherit(&file, &earlier);
     }
     Ok((Destination::File(file), Some((draft, target))))
 }
 
+/// Gives a draft the owner, group and permissions of the file that it replaces, as far as we may.
+fn inherit(draft: &File, earlier: &fs::Metadata) {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Apart, since a user who cannot give a file away may still choose among their groups.
+        let _ = fchown(draft, None, Some(earlier.gid()));
+        let _ = fchown(draft, Some(earlier.uid()), None);
+    }
+    let _ = draft.set_permissions(earlier.permissions());
+}
+
+/// The absolute path, and each that its links lead to in turn.
+fn links(path: &Path) -> io::Result<impl Iterator<Item = PathBuf>> {
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    Ok(std::iter::successors(Some(std::path::absolute(path)?), follow).take(MAX_LINKS + 1))
+}
+
+/// Whether a path is an open descriptor, such as `/dev/fd/3`, whose file is not ours to replace.
+fn is_descriptor(path: &Path) -> bool {
+    let folder = path.parent().and_then(|folder| folder.canonicalize().ok()).unwrap_or_default();
+    folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
+}
+
 /// The absolute path behind all links, for a file that need not exist.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
-    let mut path = std::path::absolute(path)?;
-    for _ in 0..MAX_LINKS {
-        let Ok(target) = fs::read_link(&path) else { break };
-        path.pop();
-        path.push(target);
-    }
+    let path = links(path)?.last().unwrap_or_default();
     let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
         return Err(io::Error::other("that is a folder; give a file name"));
     };

@@ -121,6 +121,35 @@ fn npy_holds_what_csv_holds() {
 }
 
 #[test]
+fn every_result_reads_back_as_starts_without_a_warning() {
+    let folder = Folder::new();
+    for (trajectory, crossings) in [("t.csv", "c.csv"), ("t.npy", "c.npy")] {
+        folder.run(&format!(
+            "{FIXED} --section x=0.01 --diagnostics --trajectory {trajectory} --crossings {crossings}"
+        ));
+    }
+    let again = |name: &str| {
+        let outcome =
+            folder.run(&format!("run drift --particles {name} --steps 1 --final - --quiet"));
+        assert_eq!(outcome.stderr, "", "{name}");
+        outcome.stdout
+    };
+    assert_eq!(again("ends.csv").lines().count(), 3);
+    assert_eq!([again("t.npy"), again("c.npy")], [again("t.csv"), again("c.csv")]);
+
+    let mut piped = folder.command("run drift --particles - --steps 1 --final - --quiet");
+    piped.stdin(fs::File::open(folder.0.path().join("t.npy")).unwrap());
+    assert_eq!(piped.output().unwrap().stdout, again("t.csv").as_bytes());
+}
+
+#[test]
+fn an_ignored_mass_is_named() {
+    let folder = Folder::new();
+    folder.write("starts.csv", "x,y,z,vx,vy,vz,mass\n0,1,0,0.1,0.01,0,4\n");
+    assert!(folder.run(FIXED).stderr.contains("starts.csv: the column \"mass\" is ignored"));
+}
+
+#[test]
 fn text_from_flags_stays_text() {
     let folder = Folder::new();
     folder.run("run drift --steps 500 --section x<0 --plot-section s.svg --plot-orbit o.svg");

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::Failure;
 use crate::cli::args::OutputArgs;
-use crate::cli::output::OutputFile;
+use crate::cli::output::{Identity, OutputFile};
 use crate::cli::table::has_extension;
 
 pub(super) struct Files {
@@ -50,10 +50,21 @@ impl Files {
                 "--diagnostics adds columns to --trajectory or --crossings: give one".into()
             );
         }
+        let stdin = Identity::of_stream(std::io::stdin());
+        let starts = input.and_then(|path| Identity::of_path(path, stdin)).filter(|s| s.is_file);
+        // Not every system tells a file's identity.
         let input = input.and_then(|path| path.canonicalize().ok());
-        let mut taken: Vec<(PathBuf, &str)> = Vec::new();
-        let mut open = |flag: &'static str, path: &Option<PathBuf>, format: Format| {
-            let Some(path) = path else { return Ok(None) };
+        let flags = [
+            ("--final", &args.ends, Format::Csv),
+            ("--trajectory", &args.trajectory, Format::CsvOrNpy),
+            ("--crossings", &args.crossings, Format::CsvOrNpy),
+            ("--plot-orbit", &args.plot_orbit, Format::Svg),
+            ("--plot-section", &args.plot_section, Format::Svg),
+            ("--plot-energy", &args.plot_energy, Format::Svg),
+        ];
+        let mut files: [Option<OutputFile>; 6] = Default::default();
+        for (index, (flag, path, format)) in flags.into_iter().enumerate() {
+            let Some(path) = path else { continue };
             format.check(flag, path)?;
             let file = OutputFile::create(path)?;
             let shown = path.display();
@@ -61,24 +72,20 @@ impl Files {
                 return Err(format!("{flag} cannot stream .npy to {shown}: give a file").into());
             }
             // Only a table of ends is a fit successor of the starts.
-            if format != Format::Csv && input.is_some() && file.target() == input.as_deref() {
+            let is_input =
+                file.is(starts) || (input.is_some() && file.target() == input.as_deref());
+            if format != Format::Csv && is_input {
                 return Err(format!("{flag} would replace the particles in {shown}").into());
             }
-            let place = if file.is_stdout() { Some(Path::new("-")) } else { file.target() };
-            if let Some((_, other)) = taken.iter().find(|(other, _)| Some(&**other) == place) {
-                return Err(format!("{other} and {flag} both write to {shown}").into());
+            let collides =
+                |other: &Option<OutputFile>| other.as_ref().is_some_and(|o| o.collides_with(&file));
+            if let Some(other) = files.iter().position(collides) {
+                return Err(format!("{} and {flag} both write to {shown}", flags[other].0).into());
             }
-            taken.extend(place.map(|place| (place.to_owned(), flag)));
-            Ok::<_, Failure>(Some(file))
-        };
-        Ok(Self {
-            ends: open("--final", &args.ends, Format::Csv)?,
-            trajectory: open("--trajectory", &args.trajectory, Format::CsvOrNpy)?,
-            crossings: open("--crossings", &args.crossings, Format::CsvOrNpy)?,
-            orbit_plot: open("--plot-orbit", &args.plot_orbit, Format::Svg)?,
-            section_plot: open("--plot-section", &args.plot_section, Format::Svg)?,
-            energy_plot: open("--plot-energy", &args.plot_energy, Format::Svg)?,
-        })
+            files[index] = Some(file);
+        }
+        let [ends, trajectory, crossings, orbit_plot, section_plot, energy_plot] = files;
+        Ok(Self { ends, trajectory, crossings, orbit_plot, section_plot, energy_plot })
     }
 
     pub fn uses_stdout(&self) -> bool {
