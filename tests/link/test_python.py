@@ -37,8 +37,10 @@ def table(stepper, end):
 
 
 def test_it_is_installed_with_its_types():
-    assert Path(cidg.__file__).parent == WORK / "site/cidg"
-    assert (WORK / "site/cidg/py.typed").exists()
+    package = Path(cidg.__file__).parent
+    assert package.is_relative_to(WORK / "venv")
+    assert (package / "py.typed").exists()
+    assert len(list(package.parent.glob("cidg-*.dist-info/licenses/LICENSE-*"))) == 2
 
 
 def test_a_model_describes_itself():
@@ -161,7 +163,14 @@ def test_a_failure_has_our_message_and_loses_nothing():
             "the coils are in the wrong order",
         ),
         (lambda: drift().advance(START, -1), cidg.ArgumentError, "steps is -1"),
-        (lambda: drift().advance(START, 2.5), TypeError, "float"),
+        (lambda: drift().advance(START, 2.5), TypeError, "steps is the float 2.5: give a whole"),
+        (lambda: drift().advance(START, np.nan), TypeError, "steps is the float nan"),
+        (lambda: drift().advance(START, np.inf), TypeError, "steps is the float inf"),
+        (lambda: drift().advance(START, 1e19), cidg.ArgumentError, "steps is 1000"),
+        (lambda: drift().advance(START, True), TypeError, "steps is the bool True"),
+        (lambda: drift().advance(START, "5"), TypeError, "steps is the str '5'"),
+        (lambda: drift().trajectory(START, 4, every=np.True_), TypeError, "every is the bool"),
+        (lambda: drift(threads=1.5), TypeError, "threads is the float"),
         (lambda: drift().advance(STARTS, 1), TypeError, "give cidg.Ensemble"),
         (lambda: drift().trajectory(START, 1, every=0), cidg.ArgumentError, "every is 0"),
         (lambda: cidg.Ensemble(STARTS, STARTS), cidg.ArgumentError, r"shape \(1009, 6\)"),
@@ -174,6 +183,54 @@ def test_a_failure_has_our_message_and_loses_nothing():
 def test_bad_input_raises(action, exception, message):
     with pytest.raises(exception, match=message):
         action()
+
+
+def test_a_whole_float_is_a_count():
+    stepper = drift(threads=2.0)
+    assert stepper.advance(START[7], 1e6).steps_taken == 1_000_000
+    path = stepper.trajectory(START[7], np.float32(40), every=2e1)
+    assert_same_bits(path.time, np.array([0, 20, 40]) * 0.3)
+    assert_same_bits(path.end.position, reference("drift")[7, :3])
+
+
+@pytest.fixture(params=[0, 2, 5])
+def old(request, monkeypatch):
+    """One object of each class, as commit a981d81 pickled it with this protocol."""
+    # The model's path is relative in these.
+    monkeypatch.chdir(RELEASE)
+    path = Path(__file__).parent / f"pickles/a981d81-protocol-{request.param}.pickle"
+    return {type(each).__name__: each for each in pickle.loads(path.read_bytes())}
+
+
+def test_old_pickles_load(old):
+    assert {name: type(each) for name, each in old.items()} == {
+        name: getattr(cidg, name) for name in cidg.__all__
+    }
+    stepper, start = old["Stepper"], cidg.Ensemble([[0, 1, 0], [0, 2, 0]], [0.1, 0, 0])
+    assert (stepper.charge_to_mass, stepper.parameters) == (-1.5, {"strength": 0.02})
+    assert old["Model"].parameters == ("strength",)
+    for halfway in [old["Ensemble"], old["Trajectory"].end, old["ParticleError"].result]:
+        end = stepper.advance(halfway, 3)
+        np.testing.assert_allclose(table(stepper, end), table(stepper, stepper.advance(start, 8)))
+    assert old["Fields"].magnetic_field.tolist() == [0, 0, 2]
+    assert old["Status"] is cidg.Status.SKIP
+    assert {str(each) for each in old.values() if isinstance(each, cidg.Error)} == {"why"}
+
+
+def test_no_class_takes_a_setting_that_it_would_ignore(old):
+    for each in pickle.loads(pickle.dumps(list(old.values()))):
+        for name in ["depth", "advance", "step_size", "position"]:
+            with pytest.raises(AttributeError):
+                setattr(each, name, 5)
+
+
+def test_a_subclass_may_have_its_own_attributes():
+    class Labelled(cidg.Stepper):
+        pass
+
+    stepper = Labelled(DRIFT, 0.3)
+    stepper.label = "mine"
+    assert stepper.label == "mine"
 
 
 @pytest.mark.parametrize("kind", ["threads", "spawn", "fork"])

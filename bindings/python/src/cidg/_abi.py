@@ -19,7 +19,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ._errors import ArgumentError, Error, LoadError, PanicError
+from ._basic_errors import ArgumentError, Error, LoadError, PanicError
 
 VERSION = 1
 CONTINUE = 1

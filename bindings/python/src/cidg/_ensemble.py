@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
-from ._errors import ArgumentError
+from ._basic_errors import ArgumentError
+from ._sealed import Sealed
 
 Doubles = NDArray[np.float64]
 
 
-class Status(enum.IntEnum):
+class Status(Sealed, enum.IntEnum):
     """Whether a particle moves, or why it stopped."""
 
     OK = 0
@@ -43,7 +44,7 @@ def as_vectors(values: ArrayLike, name: str) -> Doubles:
     return array.astype(np.float64, copy=False)
 
 
-class Ensemble:
+class Ensemble(Sealed):
     """Particles, copied from positions and velocities of shape (3,) or (..., 3), which broadcast.
 
     An ensemble also keeps what rounding took from each sum. Go on from the ensemble itself, and

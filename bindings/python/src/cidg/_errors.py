@@ -2,26 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from ._basic_errors import ArgumentError, Error, LoadError, PanicError
+from ._ensemble import Ensemble, Trajectory
 
-if TYPE_CHECKING:
-    from ._ensemble import Ensemble, Trajectory
-
-
-class Error(Exception):
-    """The base of this package's exceptions."""
-
-
-class LoadError(Error, OSError):
-    """A library cannot be loaded, lacks the model, or is older than this package."""
-
-
-class ArgumentError(Error, ValueError):
-    """A name is unknown, a value is out of range, or an array has the wrong shape."""
-
-
-class PanicError(Error, RuntimeError):
-    """The model's Rust code panicked."""
+# Pickles may name any of these in this module.
+__all__ = ["ArgumentError", "Error", "LoadError", "PanicError", "ParticleError"]
 
 
 class ParticleError(Error, ArithmeticError):
@@ -29,7 +14,12 @@ class ParticleError(Error, ArithmeticError):
 
     def __init__(self, message: str, result: Ensemble | Trajectory) -> None:
         super().__init__(message)
-        self.result = result
+        self._result = result
+
+    @property
+    def result(self) -> Ensemble | Trajectory:
+        """All particles, those that failed too."""
+        return self._result
 
     def __reduce__(self) -> tuple[type[ParticleError], tuple[str, Ensemble | Trajectory]]:
         return type(self), (str(self), self.result)

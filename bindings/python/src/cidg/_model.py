@@ -12,6 +12,7 @@ from pathlib import Path
 
 from . import _abi
 from ._errors import LoadError
+from ._sealed import Sealed
 
 # Every build that has been loaded from each path. None is ever unloaded.
 _libraries: dict[Path, dict[tuple[int, int, int], ctypes.CDLL]] = {}
@@ -31,7 +32,7 @@ def _load(path: Path) -> ctypes.CDLL:
     return builds[build]
 
 
-class Model:
+class Model(Sealed):
     """The model `name` of a `cdylib` that has the line `cidg::export!(name = ...)`.
 
     After a rebuild, a new `Model` has the new code. A model pickles as its absolute path and its

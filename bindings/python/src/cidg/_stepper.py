@@ -10,6 +10,7 @@ import weakref
 from collections.abc import Callable, Mapping
 from ctypes import c_char_p, c_double, c_void_p
 from types import MappingProxyType
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from . import _abi
 from ._ensemble import Doubles, Ensemble, Fields, Trajectory, as_vectors
 from ._errors import ArgumentError, ParticleError
 from ._model import Model
+from ._sealed import Sealed
 
 # Python sees Ctrl-C only between calls, so long work is cut into calls of about this many seconds.
 _CALL_SECONDS = 0.05
@@ -26,15 +28,22 @@ _BATCH = 1 << 14
 _MAX_WORK = 1 << 20
 
 
-def _whole(value: int, name: str, least: int, bits: int) -> int:
-    """An integer for C. ctypes would cut off the high bits in silence."""
-    number = operator.index(value)
+def _whole(value: float, name: str, least: int, bits: int) -> int:
+    """An integer for C, also from 1e6. ctypes would cut off the high bits in silence."""
+    refusal = TypeError(f"{name} is the {type(value).__name__} {value!r}: give a whole number")
+    if isinstance(value, bool | np.bool_):
+        raise refusal
+    is_whole_float = isinstance(value, float | np.floating) and float(value).is_integer()
+    try:
+        number = int(value) if is_whole_float else operator.index(cast(int, value))
+    except TypeError:
+        raise refusal from None
     if not least <= number < 1 << bits:
         raise ArgumentError(f"{name} is {number}: give a number from {least} to 2**{bits} - 1")
     return number
 
 
-class Stepper:
+class Stepper(Sealed):
     """A model with its parameters, a method, a step size and q/m. It never changes, and pickles.
 
     A particle obeys x' = v and v' = (q/m) (v × B − ∇U). A negative step runs backward in time.
@@ -50,7 +59,7 @@ class Stepper:
         method: str | None = None,
         charge_to_mass: float = 1.0,
         parameters: Mapping[str, float] | None = None,
-        threads: int = 1,
+        threads: float = 1,
     ) -> None:
         self._model = model
         self._method = model.methods[0] if method is None else method
@@ -100,7 +109,7 @@ class Stepper:
             values[name] = value.value
         return MappingProxyType(values)
 
-    def advance(self, start: Ensemble, steps: int, *, check: bool = True) -> Ensemble:
+    def advance(self, start: Ensemble, steps: float, *, check: bool = True) -> Ensemble:
         """The particles after `steps` steps. `start` stays as it is, also after Ctrl-C.
 
         A particle that fails stays at its last good step, now and in later calls, and the others
@@ -113,7 +122,7 @@ class Stepper:
         return run.ensemble
 
     def trajectory(
-        self, start: Ensemble, steps: int, *, every: int = 1, check: bool = True
+        self, start: Ensemble, steps: float, *, every: float = 1, check: bool = True
     ) -> Trajectory:
         """Does what `advance` does, and saves the start, every `every`-th step and the last."""
         steps, every = _whole(steps, "steps", 0, 63), _whole(every, "every", 1, 63)
