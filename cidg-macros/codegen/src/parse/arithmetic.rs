@@ -1,29 +1,12 @@
 //! Operators, on numbers, vectors, integers and truth values.
 
 use quote::ToTokens;
-use syn::{BinOp, UnOp, token};
+use syn::{BinOp, UnOp};
 
-use super::constant::integer;
-use super::value::Value;
-use super::{Flow, Interpreter, fail};
+use super::flow::{Flow, fail};
+use super::interpreter::Interpreter;
+use super::value::{Value, integer};
 use crate::graph::{Id, Op};
-
-/// The operator of a compound assignment, such as `+` for `+=`.
-pub(super) fn assigning(op: BinOp) -> Option<BinOp> {
-    Some(match op {
-        BinOp::AddAssign(_) => BinOp::Add(token::Plus::default()),
-        BinOp::SubAssign(_) => BinOp::Sub(token::Minus::default()),
-        BinOp::MulAssign(_) => BinOp::Mul(token::Star::default()),
-        BinOp::DivAssign(_) => BinOp::Div(token::Slash::default()),
-        BinOp::RemAssign(_) => BinOp::Rem(token::Percent::default()),
-        BinOp::BitAndAssign(_) => BinOp::BitAnd(token::And::default()),
-        BinOp::BitOrAssign(_) => BinOp::BitOr(token::Or::default()),
-        BinOp::BitXorAssign(_) => BinOp::BitXor(token::Caret::default()),
-        BinOp::ShlAssign(_) => BinOp::Shl(token::Shl::default()),
-        BinOp::ShrAssign(_) => BinOp::Shr(token::Shr::default()),
-        _ => return None,
-    })
-}
 
 impl Interpreter<'_> {
     pub(super) fn unary(&mut self, op: UnOp, operand: &Value, at: &dyn ToTokens) -> Flow<Value> {

@@ -7,10 +7,11 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{BinOp, Expr, ExprBinary, ExprIf, ExprMatch, ExprReturn, Pat};
 
-use super::expression::unparenthesised;
+use super::flow::{Flow, Stop, fail};
+use super::interpreter::Interpreter;
 use super::scope::{Condition, Variable};
+use super::syntax::unparenthesised;
 use super::value::Value;
-use super::{Flow, Interpreter, Stop, fail};
 use crate::graph::{Id, Op};
 
 /// How one side of a branch is entered.

@@ -4,11 +4,10 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprCall, ExprMethodCall, FnArg, ImplItemFn, Pat};
 
-use super::entry::type_name;
-use super::expression::unparenthesised;
+use super::flow::{Flow, Stop, fail};
+use super::interpreter::Interpreter;
+use super::syntax::{identifier, last_two_segments, unparenthesised};
 use super::value::Value;
-use super::variables::identifier;
-use super::{Flow, Interpreter, Stop, fail};
 use crate::graph::Function;
 
 /// The functions of `cidg::math`, each as one result of a run-time function.
@@ -19,15 +18,6 @@ const SPECIAL: [(&str, Function, usize); 5] = [
     ("elliptic_k", Function::Elliptic, 0),
     ("elliptic_e", Function::Elliptic, 3),
 ];
-
-/// The type and the function in a path such as `f64::sin`. The type is empty if there is none.
-pub(super) fn last_two_segments(function: &Expr) -> Option<(String, String)> {
-    let Expr::Path(path) = unparenthesised(function) else { return None };
-    let mut names = path.path.segments.iter().rev().map(|segment| segment.ident.to_string());
-    let name = names.next()?;
-    let owner = names.next().or_else(|| type_name(&path.qself.as_ref()?.ty));
-    Some((owner.unwrap_or_default(), name))
-}
 
 fn is_self(expression: &Expr) -> bool {
     identifier(unparenthesised(expression)).is_some_and(|name| name == "self")

@@ -2,45 +2,14 @@
 //!
 //! Loop bounds, indices and exponents must be known so, and a literal zero simplifies the kernel.
 
-use syn::{Expr, Lit, Member, Type, UnOp};
+use syn::{Expr, Lit, Type, UnOp};
 
-use super::Interpreter;
-use super::entry::{is_f64, type_name, ungrouped};
-use super::expression::{left_spine, unparenthesised};
-use super::value::{Shape, Value};
-use super::variables::identifier;
-use crate::graph::{AXES, Op};
-
-/// The integer types, with the range of each. `usize` is taken as small as it gets in practice.
-const INTEGERS: [(&str, i128, i128); 10] = [
-    ("u8", 0, u8::MAX as i128),
-    ("u16", 0, u16::MAX as i128),
-    ("u32", 0, u32::MAX as i128),
-    ("u64", 0, u64::MAX as i128),
-    ("usize", 0, u32::MAX as i128),
-    ("i8", i8::MIN as i128, i8::MAX as i128),
-    ("i16", i16::MIN as i128, i16::MAX as i128),
-    ("i32", i32::MIN as i128, i32::MAX as i128),
-    ("i64", i64::MIN as i128, i64::MAX as i128),
-    ("isize", i32::MIN as i128, i32::MAX as i128),
-];
-
-/// An integer of the named type, if it fits.
-pub(super) fn integer(value: i128, type_name: &str) -> Option<Value> {
-    if type_name.is_empty() {
-        return Some(Value::Integer(value, ""));
-    }
-    let &(name, min, max) = INTEGERS.iter().find(|(name, ..)| *name == type_name)?;
-    (min..=max).contains(&value).then_some(Value::Integer(value, name))
-}
-
-/// Which element a field names: `.0` of a tuple, or `.x` of a vector.
-pub(super) fn member_index(member: &Member) -> Option<usize> {
-    match member {
-        Member::Unnamed(index) => Some(index.index as usize),
-        Member::Named(name) => AXES.iter().position(|axis| name == axis),
-    }
-}
+use super::interpreter::Interpreter;
+use super::syntax::{
+    identifier, is_f64, left_spine, member_index, type_name, ungrouped, unparenthesised,
+};
+use super::value::{Shape, Value, integer};
+use crate::graph::Op;
 
 impl Interpreter<'_> {
     /// The value of an expression that needs no host code and adds nothing but constants to the graph.

@@ -8,6 +8,8 @@ use syn::{
     Signature, Type,
 };
 
+use super::syntax::{is_f64, is_vector, ungrouped};
+
 /// What a field function gives.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -215,35 +217,4 @@ fn edit_distance(a: &str, b: &str) -> usize {
         }
     }
     row[b.len()]
-}
-
-/// The type inside any parentheses, or the invisible ones of a `macro_rules` argument.
-pub(super) fn ungrouped(mut ty: &Type) -> &Type {
-    loop {
-        ty = match ty {
-            Type::Group(group) => &group.elem,
-            Type::Paren(paren) => &paren.elem,
-            _ => return ty,
-        }
-    }
-}
-
-/// The last segment of a type's path.
-pub(super) fn type_name(ty: &Type) -> Option<String> {
-    let Type::Path(path) = ungrouped(ty) else { return None };
-    path.path.segments.last().map(|segment| segment.ident.to_string())
-}
-
-pub(super) fn is_f64(ty: &Type) -> bool {
-    type_name(ty).is_some_and(|name| name == "f64")
-}
-
-fn is_vector(ty: &Type) -> bool {
-    let text: String = ty.to_token_stream().to_string().split_whitespace().collect();
-    match ungrouped(ty) {
-        Type::Array(array) => {
-            is_f64(&array.elem) && (text.ends_with(";3]") || text.ends_with(";3usize]"))
-        }
-        _ => type_name(ty).is_some_and(|name| name == "Vector3") && text.ends_with("<f64>"),
-    }
 }

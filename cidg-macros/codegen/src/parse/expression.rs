@@ -3,35 +3,14 @@
 use syn::punctuated::Punctuated;
 use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprIndex, Token, parse_quote};
 
-use super::arithmetic::assigning;
-use super::constant::member_index;
-use super::entry::is_f64;
+use super::flow::{Flow, Stop, fail};
+use super::interpreter::Interpreter;
 use super::limits::MAX_ELEMENTS;
+use super::syntax::{
+    assigning, diverges, is_f64, last_two_segments, left_spine, macro_name, member_index,
+    unparenthesised,
+};
 use super::value::{Shape, UNKNOWN_LENGTH, Value};
-use super::variables::{diverges, macro_name};
-use super::{Flow, Interpreter, Stop, fail};
-
-pub(super) fn unparenthesised(mut expression: &Expr) -> &Expr {
-    while let Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) =
-        expression
-    {
-        expression = expr;
-    }
-    expression
-}
-
-/// The first operand of a chain such as `a + b + c`, and its operations in order. A long sum is a
-/// deep tree, and this walks it without recursion.
-pub(super) fn left_spine(last: &ExprBinary) -> (&Expr, Vec<&ExprBinary>) {
-    let mut spine = vec![last];
-    let mut first = unparenthesised(&last.left);
-    while let Expr::Binary(binary) = first {
-        spine.push(binary);
-        first = unparenthesised(&binary.left);
-    }
-    spine.reverse();
-    (first, spine)
-}
 
 impl Interpreter<'_> {
     pub(super) fn evaluate(&mut self, expression: &Expr) -> Flow<Value> {
@@ -275,7 +254,7 @@ impl Interpreter<'_> {
                 let Ok(arguments) = arguments else { return Ok(None) };
                 return Ok(Some(Value::list(Shape::Vector, self.evaluate_all(&arguments)?)));
             }
-            Expr::Call(call) => match super::call::last_two_segments(&call.func) {
+            Expr::Call(call) => match last_two_segments(&call.func) {
                 Some((owner, name)) if owner == "Vector3" => (name, &call.args),
                 _ => return Ok(None),
             },

@@ -7,7 +7,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Lifetime;
 
-use super::Interpreter;
+use super::interpreter::Interpreter;
 use crate::graph::{Id, Op, Parameter};
 
 /// A condition of more parts than this counts as undecided.

@@ -5,8 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
-use syn::spanned::Spanned;
-use syn::{Expr, ExprReference, parse_quote};
+use syn::{Expr, parse_quote};
 
 /// A line of the host program.
 pub enum Line {
@@ -141,15 +140,4 @@ impl Host {
     pub(super) fn forget(&mut self) {
         self.shared.clear();
     }
-}
-
-/// `&expression`.
-pub fn borrowed(expression: Expr) -> Expr {
-    let and_token = syn::token::And(expression.span());
-    Expr::Reference(ExprReference {
-        attrs: Vec::new(),
-        and_token,
-        mutability: None,
-        expr: Box::new(expression),
-    })
 }

@@ -3,7 +3,8 @@
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 
-use super::{Flow, Interpreter, fail};
+use super::flow::{Flow, fail};
+use super::interpreter::Interpreter;
 
 /// Brackets inside brackets.
 const MAX_BRACKETS: usize = 128;
@@ -69,13 +70,6 @@ pub(super) fn check_syntax(item: &TokenStream) -> syn::Result<()> {
         }
     }
     Ok(())
-}
-
-/// What the interpreter has spent.
-#[derive(Default)]
-pub(super) struct Budget {
-    depth: usize,
-    work: usize,
 }
 
 impl Interpreter<'_> {

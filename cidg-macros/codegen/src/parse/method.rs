@@ -5,8 +5,9 @@ use std::f64::consts::{LOG2_E, LOG10_E, PI};
 use quote::ToTokens;
 use syn::parse_quote;
 
+use super::flow::{Flow, fail};
+use super::interpreter::Interpreter;
 use super::value::{Shape, Value};
-use super::{Flow, Interpreter, fail};
 use crate::graph::{Function, Graph, Id, Op};
 
 /// The methods that are one result of a run-time function.

@@ -7,33 +7,36 @@ mod arithmetic;
 mod branch;
 mod call;
 mod constant;
+mod conversion;
 mod entry;
 mod expression;
+mod flow;
 mod guard;
 mod header;
 mod host;
+mod interpreter;
 mod limits;
 mod method;
 mod pattern;
 mod scope;
 mod statement;
+mod syntax;
 mod value;
 mod variables;
 mod verbatim;
 
-use std::collections::HashMap;
-
 use proc_macro2::TokenStream;
-use quote::ToTokens;
-use syn::{ImplItem, ImplItemConst, ImplItemFn, ItemImpl};
+use syn::ItemImpl;
 
 pub use entry::{Entry, Role};
 pub use header::Header;
-pub use host::{Host, Line, borrowed};
+pub use host::{Host, Line};
+pub use syntax::borrowed;
 
 use crate::calculus::{self, Model};
 use crate::graph::Graph;
-use scope::Frame;
+use flow::{Flow, Stop};
+use interpreter::Interpreter;
 use value::{Shape, Value};
 
 /// A model, read and checked.
@@ -69,68 +72,7 @@ impl Program {
     }
 }
 
-/// Why a piece of code has no value.
-enum Stop {
-    Error(syn::Error),
-    /// It returned from its function, or panicked.
-    Diverged,
-    Break,
-    Continue,
-}
-
-type Flow<T> = Result<T, Stop>;
-
-/// An error that underlines `at`.
-fn fail<T>(at: impl ToTokens, message: impl std::fmt::Display) -> Flow<T> {
-    Err(Stop::Error(syn::Error::new_spanned(at, message)))
-}
-
-/// The state of the symbolic run. Its methods are spread over this stage's modules.
-struct Interpreter<'a> {
-    graph: Graph,
-    host: Host,
-    /// The name of the type, which may stand for `Self`.
-    type_name: String,
-    functions: HashMap<String, &'a ImplItemFn>,
-    constants: HashMap<String, &'a ImplItemConst>,
-    /// The constants of the block that have been looked at, with their value if it is known.
-    known_constants: HashMap<String, Option<Value>>,
-    frame: Frame,
-    /// The functions that are being inlined, outermost first.
-    calls: Vec<String>,
-    /// How many of the branches around the current code depend on position.
-    uncertain_branches: usize,
-    budget: limits::Budget,
-}
-
-impl<'a> Interpreter<'a> {
-    fn new(item: &'a ItemImpl, graph: Graph, host: Host) -> Self {
-        let (mut functions, mut constants) = (HashMap::new(), HashMap::new());
-        for member in &item.items {
-            match member {
-                ImplItem::Fn(function) => {
-                    functions.insert(function.sig.ident.to_string(), function);
-                }
-                ImplItem::Const(constant) => {
-                    constants.insert(constant.ident.to_string(), constant);
-                }
-                _ => {}
-            }
-        }
-        Self {
-            graph,
-            host,
-            type_name: entry::type_name(&item.self_ty).unwrap_or_default(),
-            functions,
-            constants,
-            known_constants: HashMap::new(),
-            frame: Frame::default(),
-            calls: Vec::new(),
-            uncertain_branches: 0,
-            budget: limits::Budget::default(),
-        }
-    }
-
+impl Interpreter<'_> {
     fn read(&mut self, entry: &Entry, model: &mut Model) -> Flow<()> {
         let function = self.functions[&entry.name.to_string()];
         let position = calculus::coordinates(&mut self.graph).map(Value::Number);

@@ -7,10 +7,10 @@ use quote::quote;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat, Type, parse_quote};
 
-use super::entry::is_f64;
+use super::flow::{Flow, fail};
+use super::interpreter::Interpreter;
+use super::syntax::{identifier, is_f64};
 use super::value::{UNKNOWN_LENGTH, Value};
-use super::variables::identifier;
-use super::{Flow, Interpreter, fail};
 
 impl Interpreter<'_> {
     /// `let pattern: ty = value;`

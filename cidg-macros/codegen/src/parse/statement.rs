@@ -3,12 +3,12 @@
 use quote::{ToTokens, quote};
 use syn::{BinOp, Block, Expr, ExprForLoop, Item, Local, Pat, RangeLimits, Stmt, parse_quote};
 
-use super::constant::member_index;
-use super::expression::unparenthesised;
+use super::flow::{Flow, Stop, fail};
+use super::interpreter::Interpreter;
 use super::limits::MAX_WORK;
+use super::syntax::{identifier, member_index, unparenthesised};
 use super::value::{Shape, Value};
-use super::variables::identifier;
-use super::{Flow, Interpreter, Stop, fail};
+use super::variables;
 
 impl Interpreter<'_> {
     pub(super) fn block(&mut self, block: &Block) -> Flow<Value> {
@@ -84,7 +84,7 @@ impl Interpreter<'_> {
         while !constants.is_empty() {
             let waits = |constant: &&syn::ItemConst| {
                 let mut waits = false;
-                super::variables::visit(&mut Expr::clone(&constant.expr), &mut |name| {
+                variables::visit(&mut Expr::clone(&constant.expr), &mut |name| {
                     waits |= constants.iter().any(|other| other.ident == *name);
                     None
                 });

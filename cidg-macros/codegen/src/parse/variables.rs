@@ -6,7 +6,7 @@ use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, ExprParen, Token};
 
-use super::arithmetic::assigning;
+use super::syntax::{assigning, diverges, identifier, macro_name};
 
 /// What an expression does beside giving a value.
 #[derive(Default)]
@@ -32,24 +32,6 @@ pub(super) fn visit(
         Visitor { replace, bound: Vec::new(), loops: 0, closures: 0, facts: Facts::default() };
     visitor.visit_expr_mut(expression);
     visitor.facts
-}
-
-/// The variable that an expression names, if it is a single identifier.
-pub(super) fn identifier(expression: &Expr) -> Option<&Ident> {
-    match expression {
-        Expr::Path(path) if path.qself.is_none() => path.path.get_ident(),
-        _ => None,
-    }
-}
-
-/// The last segment of a macro's path.
-pub(super) fn macro_name(call: &syn::Macro) -> String {
-    call.path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default()
-}
-
-/// Whether a macro always panics.
-pub(super) fn diverges(call: &syn::Macro) -> bool {
-    ["panic", "unreachable", "todo", "unimplemented"].contains(&macro_name(call).as_str())
 }
 
 struct Visitor<'a> {

@@ -4,9 +4,10 @@ use proc_macro2::{Ident, Span};
 use quote::{ToTokens, format_ident, quote};
 use syn::{Expr, parse_quote};
 
+use super::flow::{Flow, fail};
+use super::interpreter::Interpreter;
 use super::value::{Shape, Value};
 use super::variables::{self, Facts};
-use super::{Flow, Interpreter, fail};
 
 /// What a piece of code has to do with its surroundings.
 pub(super) struct Mentions {
