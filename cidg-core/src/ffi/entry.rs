@@ -66,7 +66,13 @@ pub unsafe extern "C" fn create(
                 return Err(Failure::new(Status::ABI_MISMATCH, message));
             }
             let (model, method) = (shared(model, "the model")?, text(method, "the method's name")?);
-            let handle = Handle::new(model, method, step_size, charge_to_mass)?;
+            let handle = Handle::new(
+                ptr::from_ref(model).cast(),
+                &model.catalogue,
+                method,
+                step_size,
+                charge_to_mass,
+            )?;
             stepper.write(Box::into_raw(Box::new(handle)));
             Ok(())
         })
@@ -88,7 +94,9 @@ pub unsafe extern "C" fn destroy(stepper: *mut Handle) {
 pub unsafe extern "C" fn parameter_name(model: *const Description, index: usize) -> *const c_char {
     // SAFETY: the host's contract.
     let model = unsafe { model.as_ref() };
-    model.and_then(|model| model.parameter_names().nth(index)).map_or(ptr::null(), CStr::as_ptr)
+    model
+        .and_then(|model| model.catalogue.parameter_names().nth(index))
+        .map_or(ptr::null(), CStr::as_ptr)
 }
 
 pub unsafe extern "C" fn method_name(model: *const Description, index: usize) -> *const c_char {
@@ -96,7 +104,7 @@ pub unsafe extern "C" fn method_name(model: *const Description, index: usize) ->
     // SAFETY: the host's contract. The guard is for the user's expression for a method.
     unsafe {
         guard(ptr::null_mut(), &mut || {
-            name = shared(model, "the model")?.method_names().nth(index);
+            name = shared(model, "the model")?.catalogue.method_names().nth(index);
             Ok(())
         });
     }

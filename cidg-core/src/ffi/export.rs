@@ -1,5 +1,40 @@
 //! The one line that makes a model callable from other languages.
 
+use std::ffi::CStr;
+
+use super::catalogue::Catalogue;
+use super::description::{ABI_VERSION, Description};
+use super::entry;
+use super::recipe::Build;
+
+impl Description {
+    /// Describes a model. Its name and those of its parameters end in NUL.
+    pub const fn new(
+        name: &'static str,
+        parameters: &'static [&'static str],
+        methods: &'static [fn() -> &'static CStr],
+        recipe: fn() -> Box<dyn Build>,
+    ) -> Self {
+        Self {
+            abi_version: ABI_VERSION,
+            name: name.as_ptr().cast(),
+            create: entry::create,
+            destroy: entry::destroy,
+            parameter_name: entry::parameter_name,
+            method_name: entry::method_name,
+            set_parameters: entry::set_parameters,
+            get_parameter: entry::get_parameter,
+            set_step_size: entry::set_step_size,
+            set_charge_to_mass: entry::set_charge_to_mass,
+            set_threads: entry::set_threads,
+            advance: entry::advance,
+            energy: entry::energy,
+            fields: entry::fields,
+            catalogue: Catalogue { parameters, methods, recipe },
+        }
+    }
+}
+
 /// Exports a model from a `cdylib` or `staticlib` crate, for C, C++, Fortran and Python.
 ///
 /// ```text

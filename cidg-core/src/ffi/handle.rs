@@ -1,15 +1,17 @@
 //! The stepper that a host holds.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, c_void};
 
 use super::boundary::Failure;
-use super::description::{Description, find};
+use super::catalogue::{Catalogue, find};
 use super::recipe::{Build, Engine};
 
 /// `cidg_stepper`. The header finds the entry points through its first field, and knows no other.
 #[repr(C)]
 pub struct Handle {
-    description: &'static Description,
+    /// The `cidg_model`, which only the host reads.
+    model: *const c_void,
+    catalogue: &'static Catalogue,
     recipe: Box<dyn Build>,
     settings: Settings,
     /// Every parameter as the model holds it.
@@ -31,27 +33,28 @@ pub struct Settings {
 
 impl Handle {
     pub fn new(
-        description: &'static Description,
+        model: *const c_void,
+        catalogue: &'static Catalogue,
         method: &CStr,
         step_size: f64,
         charge_to_mass: f64,
     ) -> Result<Self, Failure> {
         let settings = Settings {
-            method: find("method", method, description.method_names())?,
+            method: find("method", method, catalogue.method_names())?,
             step_size,
             charge_to_mass,
-            parameters: vec![None; description.parameter_names().count()],
+            parameters: vec![None; catalogue.parameter_names().count()],
         };
-        let recipe = (description.recipe)();
-        let (engine, values) = build(description, &*recipe, &settings)?;
-        Ok(Self { description, recipe, settings, values, engine, threads: 1 })
+        let recipe = (catalogue.recipe)();
+        let (engine, values) = build(catalogue, &*recipe, &settings)?;
+        Ok(Self { model, catalogue, recipe, settings, values, engine, threads: 1 })
     }
 
     /// Changes the settings. After a failure or a panic the stepper is as it was.
     pub fn change(&mut self, edit: impl FnOnce(&mut Settings)) -> Result<(), Failure> {
         let mut settings = self.settings.clone();
         edit(&mut settings);
-        (self.engine, self.values) = build(self.description, &*self.recipe, &settings)?;
+        (self.engine, self.values) = build(self.catalogue, &*self.recipe, &settings)?;
         self.settings = settings;
         Ok(())
     }
@@ -69,18 +72,18 @@ impl Handle {
     }
 
     fn index_of(&self, name: &CStr) -> Result<usize, Failure> {
-        find("parameter", name, self.description.parameter_names())
+        find("parameter", name, self.catalogue.parameter_names())
     }
 }
 
 fn build(
-    description: &Description,
+    catalogue: &Catalogue,
     recipe: &dyn Build,
     settings: &Settings,
 ) -> Result<(Box<dyn Engine>, Vec<f64>), Failure> {
     let mut draft = recipe.draft();
     let mut values = Vec::new();
-    for (index, name) in description.parameter_names().enumerate() {
+    for (index, name) in catalogue.parameter_names().enumerate() {
         let parameter = draft.parameter(index);
         if let Some(value) = settings.parameters[index] {
             parameter.set(value).map_err(|wanted| {

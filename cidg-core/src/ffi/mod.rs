@@ -9,6 +9,7 @@
 mod advance;
 mod arrays;
 mod boundary;
+mod catalogue;
 mod description;
 mod entry;
 mod export;
@@ -19,5 +20,6 @@ mod recipe;
 mod shuffle;
 mod transfer;
 
-pub use description::{Description, MethodName};
+pub use catalogue::MethodName;
+pub use description::Description;
 pub use recipe::Recipe;
