@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::float_environment::DefaultFloatEnvironment;
+use super::float_environment::with_default_settings;
 use crate::error::Error;
 
 /// `cidg_status`: the outcome of a call, or of one particle. Hosts can store any number in one.
@@ -94,10 +94,11 @@ pub struct Report {
 /// # Safety
 /// `report` is null or can be written.
 pub unsafe fn guard(report: *mut Report, body: &mut dyn FnMut() -> Result<(), Failure>) -> Status {
-    let outcome = {
-        let _environment = DefaultFloatEnvironment::enter();
-        catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| Err(Failure::of_panic(panic)))
-    };
+    let mut outcome = Ok(());
+    with_default_settings(&mut || {
+        outcome = catch_unwind(AssertUnwindSafe(&mut *body))
+            .unwrap_or_else(|panic| Err(Failure::of_panic(panic)));
+    });
     let Failure { status, message } =
         outcome.err().unwrap_or(Failure::new(Status::OK, String::new()));
     if !report.is_null() {
