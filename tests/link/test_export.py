@@ -26,6 +26,7 @@ def test_every_form_compiles_without_warnings(edition):
         cidg::export!(bare = Boris::default());
         cidg::export!(empty = Boris::default(), parameters = [],);
         cidg::export!(shadowed = Boris::default(), methods = [Boris, cidg::method::CidgI,]);
+        cidg::export!(types = Boris::default(), methods = [Lim<4, 2>, cidg::method::Lim<2, 1>,]);
         cidg::export!(
             deep = Boris { list: vec![1.0], ..Boris::default() },
             methods = [Lim::<2, 1>],

@@ -43,7 +43,7 @@ impl Description {
 /// cidg::export!(
 ///     mirror = Mirror::default(),
 ///     parameters = [bias, coils[0].radius, coils[1].radius],
-///     methods = [CidgC, Boris, Lim::<2, 2>],
+///     methods = [CidgC, Boris, Lim<2, 2>],
 /// );
 /// ```
 ///
@@ -61,10 +61,10 @@ macro_rules! export {
         $crate::export!($name = $model $(, parameters = $parameters)?, methods = [CidgC]);
     };
     ($name:ident = $model:expr, methods = $methods:tt $(, parameters = $parameters:tt)? $(,)?) => {
-        $crate::__export!($name, $model, $methods $(, $parameters)?);
+        $crate::__export!(@methods $methods [] $name, $model $(, $parameters)?);
     };
     ($name:ident = $model:expr, parameters = $parameters:tt, methods = $methods:tt $(,)?) => {
-        $crate::__export!($name, $model, $methods, $parameters);
+        $crate::__export!(@methods $methods [] $name, $model, $parameters);
     };
     ($($anything_else:tt)*) => {
         ::core::compile_error!(
@@ -78,6 +78,19 @@ macro_rules! export {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __export {
+    // `Lim<4, 2>` is no expression, so each method is looked at before it is parsed as one.
+    (@methods [$($path:ident)::+ <$k:tt, $s:tt $(,)?> $(, $($rest:tt)*)?] [$($done:tt)*] $($line:tt)*) => {
+        $crate::__export!(@methods [$($($rest)*)?] [$($done)* $($path)::+::<$k, $s>,] $($line)*);
+    };
+    (@methods [$(::$path:ident)+ <$k:tt, $s:tt $(,)?> $(, $($rest:tt)*)?] [$($done:tt)*] $($line:tt)*) => {
+        $crate::__export!(@methods [$($($rest)*)?] [$($done)* $(::$path)+::<$k, $s>,] $($line)*);
+    };
+    (@methods [$method:expr $(, $($rest:tt)*)?] [$($done:tt)*] $($line:tt)*) => {
+        $crate::__export!(@methods [$($($rest)*)?] [$($done)* $method,] $($line)*);
+    };
+    (@methods [] $methods:tt $name:ident, $model:expr $(, $parameters:tt)?) => {
+        $crate::__export!($name, $model, $methods $(, $parameters)?);
+    };
     (
         $name:ident, $model:expr, [$($method:expr),+ $(,)?]
         $(, [$($root:tt $([$i:expr])* $(. $field:tt $([$j:expr])*)*),* $(,)?])?
@@ -125,7 +138,7 @@ macro_rules! __export {
     ($($anything_else:tt)*) => {
         ::core::compile_error!(
             "`parameters` lists fields, as in `[a, b[0].c]`, and `methods` lists one or more \
-             methods, as in `[CidgC, Boris]`"
+             methods, as in `[CidgC, Boris, Lim<4, 2>]`"
         );
     };
 }
