@@ -3,9 +3,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
-use quote::{ToTokens, format_ident, quote};
+use proc_macro2::{Ident, Spacing, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote};
 use syn::{Expr, parse_quote};
+
+use super::syntax::flattened;
 
 /// A line of the host program.
 pub enum Line {
@@ -48,24 +50,14 @@ impl Host {
 
     /// A short description of a slot, from the words in its expression.
     pub fn label(&self, slot: usize) -> String {
-        fn collect(tokens: TokenStream, words: &mut Vec<String>) {
-            for token in tokens {
-                match token {
-                    TokenTree::Group(group) => collect(group.stream(), words),
-                    TokenTree::Ident(word) if word != "self" && word != "Self" => {
-                        words.push(word.to_string())
-                    }
-                    TokenTree::Literal(index) if index.to_string().parse::<u32>().is_ok() => {
-                        words.push(index.to_string())
-                    }
-                    _ => {}
-                }
+        let words = flattened(&self.slots[slot]).into_iter().filter_map(|token| match token {
+            TokenTree::Ident(word) if word != "self" && word != "Self" => Some(word.to_string()),
+            TokenTree::Literal(index) => {
+                Some(index.to_string()).filter(|index| index.parse::<u32>().is_ok())
             }
-        }
-        let mut words = Vec::new();
-        collect(self.slots[slot].to_token_stream(), &mut words);
-        words.truncate(5);
-        words.join("_")
+            _ => None,
+        });
+        words.take(5).collect::<Vec<_>>().join("_")
     }
 
     pub(super) fn code(&mut self, tokens: TokenStream) {
@@ -80,7 +72,7 @@ impl Host {
 
     /// The slot for `expression`, which an equal expression may have filled already.
     pub(super) fn slot(&mut self, expression: &Expr) -> usize {
-        let text = expression.to_token_stream().to_string();
+        let text = spelling(expression);
         if let Some(&slot) = self.shared.get(&text) {
             return slot;
         }
@@ -140,4 +132,17 @@ impl Host {
     pub(super) fn forget(&mut self) {
         self.shared.clear();
     }
+}
+
+/// A text that only equal expressions share. rustc's own printing of tokens differs between its
+/// versions, and must not decide which parameters a kernel has.
+fn spelling(expression: &Expr) -> String {
+    let words = flattened(expression).into_iter().map(|token| match token {
+        TokenTree::Group(group) => {
+            format!("<{:?} of {}> ", group.delimiter(), group.stream().into_iter().count())
+        }
+        TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint => punct.as_char().into(),
+        single => format!("{single} "),
+    });
+    words.collect()
 }

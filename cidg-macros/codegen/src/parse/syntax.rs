@@ -1,6 +1,6 @@
 //! Small questions about Rust syntax, which need no state.
 
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprReference, Member, Type, token};
@@ -121,4 +121,27 @@ pub fn borrowed(expression: Expr) -> Expr {
         mutability: None,
         expr: Box::new(expression),
     })
+}
+
+/// Every token in order, each group being followed by what it holds.
+pub(super) fn flattened(tokens: &dyn ToTokens) -> Vec<TokenTree> {
+    fn collect(tokens: TokenStream, all: &mut Vec<TokenTree>) {
+        for token in tokens {
+            all.push(token.clone());
+            if let TokenTree::Group(group) = token {
+                collect(group.stream(), all);
+            }
+        }
+    }
+    let mut all = Vec::new();
+    collect(tokens.to_token_stream(), &mut all);
+    all
+}
+
+pub(super) fn is_word(token: &TokenTree, word: &str) -> bool {
+    matches!(token, TokenTree::Ident(ident) if ident == word)
+}
+
+pub(super) fn is_symbol(token: &TokenTree, symbol: char) -> bool {
+    matches!(token, TokenTree::Punct(punct) if punct.as_char() == symbol)
 }

@@ -6,6 +6,7 @@
 mod body;
 mod cost;
 mod expression;
+mod host_text;
 mod kernel;
 mod names;
 mod order;
@@ -72,8 +73,7 @@ pub fn print(
     let text = kernel::print(graph, kernel, &fields);
     let items: TokenStream = text.parse()?;
     let evaluate = evaluate_parameters(host, &fields);
-    let formatted = syn::parse2(evaluate.clone())
-        .map_or_else(|_| format!("{evaluate}\n"), |file| prettyplease::unparse(&file));
+    let formatted = host_text::formatted(evaluate.clone());
     let source = format!("{LEGEND}\n{formatted}\n{text}");
 
     let Header { root, root_in_module, generics, self_type } = header;

@@ -12,6 +12,12 @@ const RESERVED: &str = "x y z x0 y0 z0 vx vy vz ux uy uz tau k iteration fma sqr
 #[derive(Default)]
 pub struct Names(HashMap<String, usize>);
 
+/// The keywords of every edition. Asking syn would tie `SOURCE` to its version.
+const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else \
+    enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
+    pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
+    where while yield";
+
 impl Names {
     /// The scope of a generated function.
     pub fn for_locals() -> Self {
@@ -27,10 +33,7 @@ impl Names {
         let words =
             suggestion.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
         let mut stem = words.collect::<Vec<_>>().join("_").to_ascii_lowercase();
-        // Short words may be keywords, in this edition or the next.
-        let is_word = stem.len() <= 8 && stem.chars().all(|c| c.is_ascii_alphabetic());
-        let is_keyword = is_word && (stem == "gen" || syn::parse_str::<syn::Ident>(&stem).is_err());
-        if is_keyword
+        if KEYWORDS.split_whitespace().any(|keyword| keyword == stem)
             || !stem.starts_with(|c: char| c.is_ascii_alphabetic())
             || stem.ends_with("_slope")
         {
