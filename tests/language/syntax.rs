@@ -186,3 +186,49 @@ fn variables_from_a_macro_keep_their_hygiene() {
     radial!(z => z * z * z);
     assert_verifies(&Radial);
 }
+
+#[test]
+fn ranges_of_every_kind_contain_what_they_do_in_rust() {
+    use std::ops::{Range, RangeFrom, RangeInclusive, RangeTo};
+
+    use cidg::__private::{Fields, Generated};
+
+    const BELOW: RangeTo<f64> = ..0.5;
+    struct Slabs(Range<f64>, [RangeInclusive<f64>; 1], RangeFrom<f64>, f64);
+
+    #[cidg_model]
+    impl Slabs {
+        fn magnetic_field(&self, p: [f64; 3]) -> [f64; 3] {
+            let [x, y, z] = p;
+            let local = -0.25..self.3;
+            let tests = [
+                (0.5..0.75).contains(&z),
+                (0.5..=0.75).contains(&z),
+                (0.5..).contains(&z),
+                (..0.5).contains(&z),
+                (..=self.3).contains(&z),
+                (z..y + 1.0).contains(&self.3),
+                !(-x..=x).contains(&(z - 0.25)),
+                (1..4).contains(&p.len()),
+                self.0.contains(&z),
+                self.1[0].contains(&z),
+                y < 0.5 && self.2.contains(&z),
+                BELOW.contains(&z),
+                local.contains(&z),
+            ];
+            let mut bits = 0.0;
+            for holds in tests {
+                bits = 2.0 * bits + f64::from(holds);
+            }
+            [0.0, 0.0, bits]
+        }
+    }
+    let model = Slabs(0.5..0.75, [0.5..=0.75], 0.5.., 0.75);
+    let kernel = model.cidg_kernel();
+    for edge in [-0.25, 0.0, 0.5, 0.75_f64] {
+        for z in [edge.next_down(), edge, edge.next_up()] {
+            let position = [0.25, 0.0, z];
+            assert_eq!(kernel.magnetic_field_at(position), model.magnetic_field(position), "{z}");
+        }
+    }
+}

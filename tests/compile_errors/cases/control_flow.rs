@@ -116,6 +116,33 @@ impl Conditional {
     }
 }
 
+struct Series([f64; 4]);
+
+#[cidg_model]
+impl Series {
+    fn potential(&self, [x, _, _]: [f64; 3]) -> f64 {
+        let mut u = 0.0;
+        for c in self.0.iter().rev() {
+            u = u * x + c;
+        }
+        u
+    }
+}
+
+const TERMS: usize = 4;
+struct Outer;
+
+#[cidg_model]
+impl Outer {
+    fn potential(&self, [x, _, _]: [f64; 3]) -> f64 {
+        let mut u = 1.0;
+        for _ in 0..TERMS {
+            u *= x;
+        }
+        u
+    }
+}
+
 // Using a model that has an error causes no further one.
 fn main() {
     let _ = cidg::Stepper::new(While, cidg::method::CidgC, 0.1);

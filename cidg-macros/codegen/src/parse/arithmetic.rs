@@ -1,12 +1,58 @@
 //! Operators, on numbers, vectors, integers and truth values.
 
-use quote::ToTokens;
-use syn::{BinOp, UnOp};
+use quote::{ToTokens, quote};
+use syn::{BinOp, Expr, ExprBinary, ExprLit, ExprUnary, Lit, UnOp};
 
 use super::flow::{Flow, fail};
 use super::interpreter::Interpreter;
+use super::syntax::{left_spine, unparenthesised};
 use super::value::{Value, integer};
 use crate::graph::{Id, Op};
+
+/// Advice for a power that is written as in another language.
+pub(super) const POWERS: &str =
+    "write `x.powi(2)` for an integer exponent, or `x.powf(1.5)` for any other";
+
+/// Refuses `x^2` and `x ** 2`, which Rust reads as an exclusive or and as `x * (*2)`.
+///
+/// This goes by syntax, since `x^2 + y` is `x ^ (2 + y)`, whose operand has an error of its own.
+/// Among parameters, which only rustc knows the types of, `n ^ 2` may be meant as it stands.
+pub(super) fn check_power(binary: &ExprBinary, involves_position: bool) -> Flow<()> {
+    let is_arithmetic = |operand: &Expr| match unparenthesised(operand) {
+        Expr::Binary(inner) => {
+            matches!(inner.op, BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_))
+        }
+        other => starts_with_number(other),
+    };
+    let is_power = |operand: &Expr| {
+        matches!(unparenthesised(operand), Expr::Lit(ExprLit { lit: Lit::Float(_), .. }))
+            || (involves_position && is_arithmetic(operand))
+    };
+    match (binary.op, &*binary.right) {
+        (BinOp::BitXor(_), right) if is_power(&binary.left) || is_power(right) => {
+            not_a_power(binary.op, "^")
+        }
+        (BinOp::Mul(first), Expr::Unary(ExprUnary { op: UnOp::Deref(second), expr, .. }))
+            if starts_with_number(expr) =>
+        {
+            not_a_power(quote!(#first #second), "**")
+        }
+        _ => Ok(()),
+    }
+}
+
+fn not_a_power<T>(at: impl ToTokens, operator: &str) -> Flow<T> {
+    fail(at, format!("`{operator}` is not a power in Rust: {POWERS}"))
+}
+
+fn starts_with_number(expression: &Expr) -> bool {
+    match unparenthesised(expression) {
+        Expr::Lit(ExprLit { lit: Lit::Int(_) | Lit::Float(_), .. }) => true,
+        Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => starts_with_number(expr),
+        Expr::Binary(binary) => starts_with_number(left_spine(binary).0),
+        _ => false,
+    }
+}
 
 impl Interpreter<'_> {
     pub(super) fn unary(&mut self, op: UnOp, operand: &Value, at: &dyn ToTokens) -> Flow<Value> {
@@ -48,6 +94,9 @@ impl Interpreter<'_> {
         if is_truth(left) || is_truth(right) {
             let (a, b) = (self.truth(left, at)?, self.truth(right, at)?);
             return self.logic(op, a, b, at).map(Value::Truth);
+        }
+        if matches!(op, BinOp::BitXor(_)) {
+            return not_a_power(at, "^");
         }
         if left.is_list() || right.is_list() {
             let mut components = |value: &Value| match op {

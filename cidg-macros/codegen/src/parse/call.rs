@@ -4,9 +4,12 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprCall, ExprMethodCall, FnArg, ImplItemFn, Pat};
 
+use super::arithmetic::POWERS;
 use super::flow::{Flow, Stop, fail};
 use super::interpreter::Interpreter;
-use super::syntax::{identifier, last_two_segments, unparenthesised};
+use super::syntax::{
+    flattened, identifier, is_symbol, is_word, last_two_segments, unparenthesised,
+};
 use super::value::Value;
 use crate::graph::Function;
 
@@ -57,6 +60,11 @@ impl<'a> Interpreter<'a> {
 
     pub(super) fn method_call(&mut self, call: &ExprMethodCall) -> Flow<Value> {
         let name = call.method.to_string();
+        if let (Expr::Range(range), "contains", 1) =
+            (unparenthesised(&call.receiver), name.as_str(), call.args.len())
+        {
+            return self.range_contains(range, &call.args[0]);
+        }
         let receiver = self.evaluate(&call.receiver)?;
         let arguments = self.evaluate_all(&call.args)?;
         match self.functions.get(&name) {
@@ -71,7 +79,12 @@ impl<'a> Interpreter<'a> {
                     &call.method,
                 )
             }
-            _ => self.method(&name, &receiver, &arguments, &call.method),
+            _ => match (&receiver, name.as_str(), arguments.as_slice()) {
+                (Value::Host(_), "contains", [item]) if !item.is_list() => {
+                    self.parameter_contains(receiver, item, call)
+                }
+                _ => self.method(&name, &receiver, &arguments, &call.method),
+            },
         }
     }
 
@@ -90,6 +103,12 @@ impl<'a> Interpreter<'a> {
             }
             (Expr::MethodCall(call), Some(arguments), Some(receiver)) => {
                 (*call.receiver, call.args) = (receiver, arguments)
+            }
+            (Expr::Call(call), ..)
+                if last_two_segments(&call.func)
+                    .is_some_and(|(_, name)| ["pow", "powi", "powf"].contains(&name.as_str())) =>
+            {
+                return fail(name, format!("cidg cannot see inside this function: {POWERS}"));
             }
             _ => {
                 let message = "cidg cannot see inside this function, and its argument depends on position: \
@@ -146,6 +165,7 @@ impl<'a> Interpreter<'a> {
         self.uncertain_branches -= uncertain;
         self.calls.pop();
         let mut frame = std::mem::replace(&mut self.frame, caller);
+        frame.check_names()?;
 
         match outcome {
             Ok(value) if frame.returns.is_empty() => return Ok(value),
@@ -161,11 +181,8 @@ impl<'a> Interpreter<'a> {
 
     fn bind_parameter(&mut self, pattern: &Pat, ty: &syn::Type, argument: &Value) -> Flow<()> {
         // These can be written in a signature, but not in a `let`.
-        let is_nameable = !ty
-            .to_token_stream()
-            .to_string()
-            .split_whitespace()
-            .any(|word| word.ends_with("impl") || word.contains('\''));
+        let is_nameable =
+            !flattened(ty).iter().any(|token| is_word(token, "impl") || is_symbol(token, '\''));
         self.bind(pattern, is_nameable.then_some(ty), argument)
     }
 }

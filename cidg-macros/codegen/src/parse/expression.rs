@@ -3,6 +3,7 @@
 use syn::punctuated::Punctuated;
 use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprIndex, Token, parse_quote};
 
+use super::arithmetic::check_power;
 use super::flow::{Flow, Stop, fail};
 use super::interpreter::Interpreter;
 use super::limits::MAX_ELEMENTS;
@@ -140,6 +141,8 @@ impl Interpreter<'_> {
         let (first, spine) = left_spine(last);
         let operands = std::iter::once(first).chain(spine.iter().map(|binary| &*binary.right));
         let independent = operands.take_while(|operand| self.is_independent(operand)).count();
+        let copied = independent.saturating_sub(1);
+        spine.iter().enumerate().try_for_each(|(i, binary)| check_power(binary, i >= copied))?;
         let mut left = match independent.checked_sub(2) {
             None => self.evaluate(first)?,
             Some(end) => {
@@ -148,7 +151,7 @@ impl Interpreter<'_> {
                 self.known(&beginning).map_or_else(|| self.verbatim(&beginning, &mentions), Ok)?
             }
         };
-        for binary in &spine[independent.saturating_sub(1)..] {
+        for binary in &spine[copied..] {
             left = if matches!(binary.op, BinOp::And(_) | BinOp::Or(_)) {
                 self.short_circuit(&left, binary)?
             } else {
@@ -289,6 +292,10 @@ fn refuse(expression: &Expr) -> Flow<Value> {
             let message = "a loop that involves the position needs a fixed length: write `for i in 0..8`, with literal bounds";
             Err(Stop::Error(syn::Error::new(*span, message)))
         }
+        Expr::Repeat(repeat) => fail(
+            &repeat.len,
+            "an array that involves the position needs a length of at most 4096 that a macro can see: write a literal, or a constant of this `impl` block",
+        ),
         Expr::Closure(_) => fail(
             expression,
             "a closure cannot use the position: write a function in this `impl` block, or a `for` loop",

@@ -5,6 +5,7 @@ use std::f64::consts::{LOG2_E, LOG10_E, PI};
 use quote::ToTokens;
 use syn::parse_quote;
 
+use super::arithmetic::POWERS;
 use super::flow::{Flow, fail};
 use super::interpreter::Interpreter;
 use super::value::{Shape, Value};
@@ -75,6 +76,9 @@ impl Interpreter<'_> {
             Value::Host(n) => {
                 let exponent = self.parameter(&parse_quote!(f64::from(#n)));
                 self.graph.powf(base, exponent)
+            }
+            number @ Value::Number(_) if !self.is_dependent(number) => {
+                return fail(at, format!("`powi` takes an integer: {POWERS}"));
             }
             _ => {
                 return fail(
@@ -184,6 +188,9 @@ fn unknown_method(name: &str) -> String {
         "floor" | "ceil" | "round" | "round_ties_even" | "trunc" | "fract" | "rem_euclid"
         | "div_euclid" => {
             "it has endless jumps; write a periodic field with `sin` and `cos`, or a single step with `if`"
+        }
+        "pow" | "power" | "square" | "squared" | "sqr" | "cube" | "cubed" => {
+            return format!("`f64` has no `{name}`: {POWERS}");
         }
         _ if name.starts_with("is_") => "write a comparison, such as `x < 0.0`",
         _ => {

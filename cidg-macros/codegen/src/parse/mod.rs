@@ -18,7 +18,10 @@ mod interpreter;
 mod limits;
 mod method;
 mod pattern;
+mod range;
+mod role;
 mod scope;
+mod spelling;
 mod statement;
 mod syntax;
 mod value;
@@ -28,9 +31,10 @@ mod verbatim;
 use proc_macro2::TokenStream;
 use syn::ItemImpl;
 
-pub use entry::{Entry, Role};
+pub use entry::Entry;
 pub use header::Header;
 pub use host::{Host, Line};
+pub use role::Role;
 pub use syntax::borrowed;
 
 use crate::calculus::{self, Model};

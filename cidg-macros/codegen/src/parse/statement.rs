@@ -6,7 +6,7 @@ use syn::{BinOp, Block, Expr, ExprForLoop, Item, Local, Pat, RangeLimits, Stmt, 
 use super::flow::{Flow, Stop, fail};
 use super::interpreter::Interpreter;
 use super::limits::MAX_WORK;
-use super::syntax::{identifier, member_index, unparenthesised};
+use super::syntax::{identifier, last_two_segments, member_index, unparenthesised};
 use super::value::{Shape, Value};
 use super::variables;
 
@@ -218,19 +218,15 @@ impl Interpreter<'_> {
 
     /// The values that a `for` loop takes.
     fn sequence(&mut self, expression: &Expr) -> Flow<Vec<Value>> {
-        let unknown = || {
-            let message = "a loop that involves the position needs a fixed length: write `for i in 0..8`, \
-                           with literal bounds or constants of this `impl` block, and index with `i`";
-            fail(expression, message)
-        };
         match unparenthesised(expression) {
             Expr::Range(range) => {
-                let [start, end] =
-                    [&range.start, &range.end].map(|bound| self.constant(bound.as_deref()?));
-                let (Some(Value::Integer(start, a)), Some(Value::Integer(end, b))) = (start, end)
-                else {
-                    return unknown();
+                let (Some(start), Some(end)) = (&range.start, &range.end) else {
+                    return fail(
+                        range,
+                        format!("{UNROLLED}: give both ends, as in `for i in 0..4`"),
+                    );
                 };
+                let ((start, a), (end, b)) = (self.loop_bound(start)?, self.loop_bound(end)?);
                 let end =
                     end.saturating_add(i128::from(matches!(range.limits, RangeLimits::Closed(_))));
                 self.spend(
@@ -241,10 +237,8 @@ impl Interpreter<'_> {
                     .map(|i| Value::Integer(i, if a.is_empty() { b } else { a }))
                     .collect())
             }
-            Expr::MethodCall(call) => {
-                let mut items = self
-                    .metered(call, |this| this.sequence(&call.receiver))
-                    .or_else(|_| unknown())?;
+            Expr::MethodCall(call) if is_iterator(expression) => {
+                let mut items = self.metered(call, |this| this.sequence(&call.receiver))?;
                 match (
                     call.method.to_string().as_str(),
                     call.args.first().map(|step| self.constant(step)),
@@ -260,7 +254,12 @@ impl Interpreter<'_> {
                     ("step_by", Some(Some(Value::Integer(step @ 1..=0xffff, _)))) => {
                         items = items.into_iter().step_by(step as usize).collect();
                     }
-                    _ => return unknown(),
+                    (name, _) => {
+                        let message = format!(
+                            "{UNROLLED}, and cannot unroll this `{name}`: write `for i in 0..4`, with literal bounds, and index with `i`"
+                        );
+                        return fail(&call.method, message);
+                    }
                 }
                 Ok(items)
             }
@@ -269,8 +268,64 @@ impl Interpreter<'_> {
                 borrowed @ Value::Borrowed(_) if borrowed.is_list() => {
                     Ok(self.elements(borrowed, other)?.1.into_iter().map(Value::borrow).collect())
                 }
-                _ => unknown(),
+                _ => unknown_length(other),
             },
         }
     }
+
+    /// One end of a loop's range, and the name of its type.
+    fn loop_bound(&mut self, bound: &Expr) -> Flow<(i128, &'static str)> {
+        if let Some(Value::Integer(value, suffix)) = self.constant(bound) {
+            return Ok((value, suffix));
+        }
+        // In `N + 1`, it is `N` that cannot be seen.
+        let mut unseen = unparenthesised(bound);
+        while let Expr::Binary(binary) = unseen {
+            let is_known = self.constant(&binary.right).is_some();
+            unseen = unparenthesised(if is_known { &binary.left } else { &binary.right });
+        }
+        let text = unseen.to_token_stream();
+        let is_variable = identifier(unseen).is_some_and(|name| self.frame.find(name).is_some());
+        let advice = match (unseen, last_two_segments(unseen)) {
+            _ if !self.is_independent(unseen) => {
+                return fail(bound, format!("{UNROLLED}: its bounds cannot depend on position"));
+            }
+            (Expr::Path(path), Some((_, name))) if !is_variable => {
+                let verb = if self.member_name(path).is_some() { "define it as" } else { "add" };
+                format!(
+                    "write the number itself, or {verb} `const {name}: usize = 4;` (with its value for 4) in this `impl` block and write `Self::{name}`"
+                )
+            }
+            _ => format!(
+                "write the number itself, as in `for i in 0..4`; if it varies, loop to its largest value and put the body in `if i < {}`",
+                bound.to_token_stream()
+            ),
+        };
+        fail(unseen, format!("{UNROLLED}, and a macro cannot see the value of `{text}`: {advice}"))
+    }
+}
+
+/// Why a loop needs a length that the macro can see.
+const UNROLLED: &str = "cidg unrolls a loop that involves the position";
+
+/// Whether this is a range, `list.iter()` or a chain of methods on one, rather than a list.
+fn is_iterator(mut expression: &Expr) -> bool {
+    while let Expr::MethodCall(call) = unparenthesised(expression) {
+        if call.method == "iter" || call.method == "into_iter" {
+            return true;
+        }
+        expression = &call.receiver;
+    }
+    matches!(unparenthesised(expression), Expr::Range(_))
+}
+
+fn unknown_length<T>(mut list: &Expr) -> Flow<T> {
+    while let Expr::Reference(reference) = list {
+        list = &reference.expr;
+    }
+    let text = list.to_token_stream();
+    let message = format!(
+        "{UNROLLED}, and a macro cannot see the length of `{text}`: write `for i in 0..4` (with that length for 4) and use `{text}[i]`"
+    );
+    fail(list, message)
 }
