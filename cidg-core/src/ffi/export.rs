@@ -1,5 +1,40 @@
 //! The one line that makes a model callable from other languages.
 
+use std::ffi::CStr;
+
+use super::catalogue::Catalogue;
+use super::description::{ABI_VERSION, Description};
+use super::entry;
+use super::recipe::Build;
+
+impl Description {
+    /// Describes a model. Its name and those of its parameters end in NUL.
+    pub const fn new(
+        name: &'static str,
+        parameters: &'static [&'static str],
+        methods: &'static [fn() -> &'static CStr],
+        recipe: fn() -> Box<dyn Build>,
+    ) -> Self {
+        Self {
+            abi_version: ABI_VERSION,
+            name: name.as_ptr().cast(),
+            create: entry::create,
+            destroy: entry::destroy,
+            parameter_name: entry::parameter_name,
+            method_name: entry::method_name,
+            set_parameters: entry::set_parameters,
+            get_parameter: entry::get_parameter,
+            set_step_size: entry::set_step_size,
+            set_charge_to_mass: entry::set_charge_to_mass,
+            set_threads: entry::set_threads,
+            advance: entry::advance,
+            energy: entry::energy,
+            fields: entry::fields,
+            catalogue: Catalogue { parameters, methods, recipe },
+        }
+    }
+}
+
 /// Exports a model from a `cdylib` or `staticlib` crate, for C, C++, Fortran and Python.
 ///
 /// ```text
@@ -8,7 +43,7 @@
 /// cidg::export!(
 ///     mirror = Mirror::default(),
 ///     parameters = [bias, coils[0].radius, coils[1].radius],
-///     methods = [CidgC, Boris, Lim::<2, 2>],
+///     methods = [CidgC, Boris, Lim<2, 2>],
 /// );
 /// ```
 ///
@@ -26,10 +61,10 @@ macro_rules! export {
         $crate::export!($name = $model $(, parameters = $parameters)?, methods = [CidgC]);
     };
     ($name:ident = $model:expr, methods = $methods:tt $(, parameters = $parameters:tt)? $(,)?) => {
-        $crate::__export!($name, $model, $methods $(, $parameters)?);
+        $crate::__export!(@methods $methods [] $name, $model $(, $parameters)?);
     };
     ($name:ident = $model:expr, parameters = $parameters:tt, methods = $methods:tt $(,)?) => {
-        $crate::__export!($name, $model, $methods, $parameters);
+        $crate::__export!(@methods $methods [] $name, $model, $parameters);
     };
     ($($anything_else:tt)*) => {
         ::core::compile_error!(
@@ -43,6 +78,19 @@ macro_rules! export {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __export {
+    // `Lim<4, 2>` is no expression, so each method is looked at before it is parsed as one.
+    (@methods [$($path:ident)::+ <$k:tt, $s:tt $(,)?> $(, $($rest:tt)*)?] [$($done:tt)*] $($line:tt)*) => {
+        $crate::__export!(@methods [$($($rest)*)?] [$($done)* $($path)::+::<$k, $s>,] $($line)*);
+    };
+    (@methods [$(::$path:ident)+ <$k:tt, $s:tt $(,)?> $(, $($rest:tt)*)?] [$($done:tt)*] $($line:tt)*) => {
+        $crate::__export!(@methods [$($($rest)*)?] [$($done)* $(::$path)+::<$k, $s>,] $($line)*);
+    };
+    (@methods [$method:expr $(, $($rest:tt)*)?] [$($done:tt)*] $($line:tt)*) => {
+        $crate::__export!(@methods [$($($rest)*)?] [$($done)* $method,] $($line)*);
+    };
+    (@methods [] $methods:tt $name:ident, $model:expr $(, $parameters:tt)?) => {
+        $crate::__export!($name, $model, $methods $(, $parameters)?);
+    };
     (
         $name:ident, $model:expr, [$($method:expr),+ $(,)?]
         $(, [$($root:tt $([$i:expr])* $(. $field:tt $([$j:expr])*)*),* $(,)?])?
@@ -90,7 +138,7 @@ macro_rules! __export {
     ($($anything_else:tt)*) => {
         ::core::compile_error!(
             "`parameters` lists fields, as in `[a, b[0].c]`, and `methods` lists one or more \
-             methods, as in `[CidgC, Boris]`"
+             methods, as in `[CidgC, Boris, Lim<4, 2>]`"
         );
     };
 }

@@ -3,35 +3,15 @@
 use syn::punctuated::Punctuated;
 use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprIndex, Token, parse_quote};
 
-use super::arithmetic::assigning;
-use super::constant::member_index;
-use super::entry::is_f64;
+use super::arithmetic::check_power;
+use super::flow::{Flow, Stop, fail};
+use super::interpreter::Interpreter;
 use super::limits::MAX_ELEMENTS;
+use super::syntax::{
+    assigning, diverges, is_f64, last_two_segments, left_spine, macro_name, member_index,
+    unparenthesised,
+};
 use super::value::{Shape, UNKNOWN_LENGTH, Value};
-use super::variables::{diverges, macro_name};
-use super::{Flow, Interpreter, Stop, fail};
-
-pub(super) fn unparenthesised(mut expression: &Expr) -> &Expr {
-    while let Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) =
-        expression
-    {
-        expression = expr;
-    }
-    expression
-}
-
-/// The first operand of a chain such as `a + b + c`, and its operations in order. A long sum is a
-/// deep tree, and this walks it without recursion.
-pub(super) fn left_spine(last: &ExprBinary) -> (&Expr, Vec<&ExprBinary>) {
-    let mut spine = vec![last];
-    let mut first = unparenthesised(&last.left);
-    while let Expr::Binary(binary) = first {
-        spine.push(binary);
-        first = unparenthesised(&binary.left);
-    }
-    spine.reverse();
-    (first, spine)
-}
 
 impl Interpreter<'_> {
     pub(super) fn evaluate(&mut self, expression: &Expr) -> Flow<Value> {
@@ -161,6 +141,8 @@ impl Interpreter<'_> {
         let (first, spine) = left_spine(last);
         let operands = std::iter::once(first).chain(spine.iter().map(|binary| &*binary.right));
         let independent = operands.take_while(|operand| self.is_independent(operand)).count();
+        let copied = independent.saturating_sub(1);
+        spine.iter().enumerate().try_for_each(|(i, binary)| check_power(binary, i >= copied))?;
         let mut left = match independent.checked_sub(2) {
             None => self.evaluate(first)?,
             Some(end) => {
@@ -169,7 +151,7 @@ impl Interpreter<'_> {
                 self.known(&beginning).map_or_else(|| self.verbatim(&beginning, &mentions), Ok)?
             }
         };
-        for binary in &spine[independent.saturating_sub(1)..] {
+        for binary in &spine[copied..] {
             left = if matches!(binary.op, BinOp::And(_) | BinOp::Or(_)) {
                 self.short_circuit(&left, binary)?
             } else {
@@ -275,7 +257,7 @@ impl Interpreter<'_> {
                 let Ok(arguments) = arguments else { return Ok(None) };
                 return Ok(Some(Value::list(Shape::Vector, self.evaluate_all(&arguments)?)));
             }
-            Expr::Call(call) => match super::call::last_two_segments(&call.func) {
+            Expr::Call(call) => match last_two_segments(&call.func) {
                 Some((owner, name)) if owner == "Vector3" => (name, &call.args),
                 _ => return Ok(None),
             },
@@ -310,6 +292,10 @@ fn refuse(expression: &Expr) -> Flow<Value> {
             let message = "a loop that involves the position needs a fixed length: write `for i in 0..8`, with literal bounds";
             Err(Stop::Error(syn::Error::new(*span, message)))
         }
+        Expr::Repeat(repeat) => fail(
+            &repeat.len,
+            "an array that involves the position needs a length of at most 4096 that a macro can see: write a literal, or a constant of this `impl` block",
+        ),
         Expr::Closure(_) => fail(
             expression,
             "a closure cannot use the position: write a function in this `impl` block, or a `for` loop",
