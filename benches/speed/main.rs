@@ -6,8 +6,9 @@ mod timing;
 
 use std::hint::black_box;
 
-use cidg::__private::InstructionSet;
+use cidg::__private::{InstructionSet, OnTape};
 use cidg::method::{Bdli, Boris, CidgC, CidgC4, CidgC6, Lim};
+use cidg::trace::Tracer;
 use cidg::{Ensemble, Method, Model, State, Stepper};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -130,6 +131,29 @@ impl<M: Model + Copy + Sync> Problem<M> {
         }
     }
 
+    /// What CIDG-C costs on the tape, and in the tracer, which notes the peaks of every step.
+    fn report_overheads(&self, pools: &Pools) {
+        let Self { name, model, start, step_size } = *self;
+        let on_tape = Problem { name, model: OnTape(model), start, step_size };
+        let stepper = self.stepper(CidgC);
+        let (tracer, starts) = (Tracer::for_steps(&stepper, 2000), self.ensemble(128));
+        let (mut compiled, mut tape) =
+            (self.method_row("", CidgC, pools), on_tape.method_row("", CidgC, pools));
+        let mut traced =
+            Job::new(128 * 2000, || drop(pools.one.install(|| tracer.trace_all(starts.states()))));
+        let jobs =
+            compiled.jobs[..2].iter_mut().chain(&mut tape.jobs[..2]).chain([&mut traced]).collect();
+        let [alone, lanes, tape_alone, tape_lanes, traced] = best_times(jobs)[..] else {
+            unreachable!()
+        };
+        println!(
+            "| {name} | {:.2} | {:.2} | {:.2} |",
+            tape_alone / alone,
+            tape_lanes / lanes,
+            traced / lanes
+        );
+    }
+
     /// The ratios that show how CIDG-C scales.
     fn report_scaling(&self, pools: &Pools) {
         let stepper = self.stepper(CidgC);
@@ -165,6 +189,15 @@ macro_rules! for_each_problem {
 fn main() {
     let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let pools = Pools { one: pool(1), all: pool(0) };
+    // `cargo bench -- overheads` prints only that table.
+    println!("\n### Overheads of CIDG-C\n");
+    println!(
+        "| problem | tape, one particle | tape, ensemble | tracer, ensemble |\n|---|---|---|---|"
+    );
+    for_each_problem!(report_overheads(&pools));
+    if std::env::args().any(|argument| argument == "overheads") {
+        return;
+    }
     for_each_problem!(report(&pools));
 
     let narrowest = InstructionSet::with_fma().last().unwrap_or(InstructionSet::BASELINE).name();

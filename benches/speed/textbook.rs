@@ -1,6 +1,6 @@
 //! CIDG-C as one would code it from the paper: quotients by subtraction, and fixed-point iteration.
 
-use cidg::__private::{Generated, Magnetism};
+use cidg::__private::Written;
 use cidg::State;
 use cidg::nalgebra::Vector3;
 
@@ -10,7 +10,7 @@ const MAX_ITERATIONS: usize = 50;
 
 pub struct Textbook<'a, M>(pub &'a Problem<M>);
 
-impl<M: Generated> Textbook<'_, M> {
+impl<M: Written> Textbook<'_, M> {
     pub fn advance(&self, state: &mut State, steps: u64) {
         let (mut x, mut v) = (state.position(), state.velocity());
         for _ in 0..steps {
@@ -30,11 +30,7 @@ impl<M: Generated> Textbook<'_, M> {
         let mut new_v = v;
         for _ in 0..MAX_ITERATIONS {
             let mean = 0.5 * (v + new_v);
-            let Magnetism::Field(field) =
-                self.0.model.magnetism_as_written((x + 0.5 * tau * mean).into())
-            else {
-                unreachable!("the problems give B itself")
-            };
+            let field = self.0.model.magnetism_as_written((x + 0.5 * tau * mean).into()).field;
             let force = mean.cross(&Vector3::from(field))
                 - self.discrete_gradient(x, x + tau * mean, order);
             let previous = std::mem::replace(&mut new_v, v + tau * force);

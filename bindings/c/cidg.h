@@ -9,6 +9,8 @@
  *     cidg_advance(stepper, &particles, 1000, &error);
  *     cidg_destroy(stepper);
  *
+ * For a model in a TOML file, link libcidg_files and get the model from cidg_load_model.
+ *
  * A particle obeys x' = v and v' = (q/m) (v x B - grad U), with x and v at the same time.
  *
  * Errors. A call returns CIDG_OK or another status, and never ends the program. Its last argument
@@ -185,7 +187,7 @@ static inline cidg_particles cidg_particles_of(size_t count, cidg_vectors positi
 
 /* ---- Models ---- */
 
-/* The name of parameter 0, 1, ..., or NULL after the last. It lives as long as the library. */
+/* The name of parameter 0, 1, ..., or NULL after the last. It lives as long as the model. */
 static inline const char *cidg_parameter_name(const cidg_model *model, size_t index) {
     return model ? model->parameter_name(model, index) : NULL;
 }
@@ -194,6 +196,17 @@ static inline const char *cidg_parameter_name(const cidg_model *model, size_t in
 static inline const char *cidg_method_name(const cidg_model *model, size_t index) {
     return model ? model->method_name(model, index) : NULL;
 }
+
+/* ---- Model files. Only a host that calls these two needs libcidg_files. ---- */
+
+/* Reads a model file, or sets `*model` to NULL and fails. A file that cannot be read or has a
+ * mistake gives CIDG_INVALID_ARGUMENT, and the message underlines the mistake. The model has the
+ * file's parameters, which take finite values, and the methods that cidg_method_name lists. */
+cidg_status cidg_load_model(const char *path, const cidg_model **model, cidg_error *error);
+
+/* Gives up a loaded model: do not use the pointer or its names again. Its steppers go on working,
+ * and the last of them frees it. With NULL or an exported model this does nothing. */
+void cidg_unload_model(const cidg_model *model);
 
 /* ---- Steppers ---- */
 
@@ -226,8 +239,8 @@ static inline cidg_status cidg_set_parameters(cidg_stepper *stepper, size_t coun
     return stepper->model->set_parameters(stepper, count, names, values, error);
 }
 
-/* Sets a parameter by its name in the export line, such as "coils[0].radius". An integer field
- * takes only whole numbers, and a bool 0 or 1. */
+/* Sets a parameter by its name in the export line or the file, such as "coils[0].radius". An
+ * integer field takes only whole numbers, and a bool 0 or 1. */
 static inline cidg_status cidg_set_parameter(cidg_stepper *stepper, const char *name, double value,
                                              cidg_error *error) {
     return cidg_set_parameters(stepper, 1, &name, &value, error);

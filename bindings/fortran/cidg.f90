@@ -9,6 +9,8 @@
 !     call stepper%advance(x, v, 1000)
 !     call stepper%destroy()
 !
+! For a model in a TOML file, see cidg_files.f90.
+!
 ! `stat` and `errmsg` work as they do in `allocate`: without `stat`, a failure stops the program
 ! with its message. Array sections are used where they are, without a copy. cidg.h has the details.
 !

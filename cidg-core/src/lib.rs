@@ -1,60 +1,56 @@
-//! The run time of cidg: lanes, mathematics, Newton control, methods and ensembles.
+//! The run time of cidg. Each folder is a layer that uses only those before it: `numbers`, `model`,
+//! `stepping`, and then `tracing` and `checking`.
 //!
 //! Depend on the `cidg` crate, which re-exports what is stable. This crate's layout is not.
 
-mod block;
-mod driver;
-mod ensemble;
-mod error;
-mod ffi;
-mod gyration;
-mod kernel;
-mod lane;
-mod math;
-pub mod method;
+mod checking;
 mod model;
-mod parameter;
-mod scheme;
-mod setup;
-mod source;
-mod species;
-mod state;
-mod stepper;
-mod support;
-pub mod trace;
-mod verify;
+mod numbers;
+mod stepping;
+mod tracing;
 
-pub use ensemble::Ensemble;
-pub use error::Error;
-pub use gyration::Diagnostics;
-pub use math::special;
-pub use method::Method;
+pub use checking::{Report, verify};
 pub use model::Model;
-pub use setup::SetupError;
-pub use source::Source;
-pub use species::Species;
-pub use state::State;
-pub use stepper::Stepper;
-pub use verify::{Report, verify};
+pub use numbers::math::special;
+pub use stepping::ensemble::Ensemble;
+pub use stepping::error::Error;
+pub use stepping::method::{self, Method};
+pub use stepping::state::State;
+pub use stepping::stepper::Stepper;
+pub use tracing::gyration::Diagnostics;
+pub use tracing::setup::SetupError;
+pub use tracing::source::Source;
+pub use tracing::species::Species;
+pub use tracing::trace;
 
-/// What generated code, the command line and the tests call. None of it is stable.
+/// What generated code, cidg's other crates and the tests call. None of it is stable.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::ffi::{Description, MethodName, Recipe};
-    pub use crate::kernel::{Fields, Sweep, newton_at};
-    pub use crate::lane::{InstructionSet, OnLanes, Portable};
-    pub use crate::method::any::{AnyMethod, UnknownMethod};
-    pub use crate::model::{Generated, Magnetism};
-    pub use crate::verify::verify_portable;
+    pub use cidg_ir::Magnetism;
+
+    pub use crate::checking::{potential_round_off, verify_portable};
+    pub use crate::model::fields::Fields;
+    pub use crate::model::kernel::{Sweep, newton_at};
+    pub use crate::model::tape::Tape;
+    pub use crate::model::{Generated, OnTape, Written};
+    pub use crate::numbers::lane::{InstructionSet, OnLanes, Portable};
+    pub use crate::stepping::block::{BLOCK, Block, slots};
+    pub use crate::stepping::driver::Run;
+    pub use crate::stepping::engine::Engine;
+    pub use crate::stepping::method::any::{AnyMethod, UnknownMethod};
+    pub use crate::stepping::stepper::energy;
+    pub use crate::tracing::trace::Length;
 
     /// Everything that is in scope in a generated kernel.
     pub mod prelude {
-        pub use crate::kernel::{Kernel, Matrix, Newton};
-        pub use crate::lane::{Lane, Mask, Portable};
-        pub use crate::math::functions::*;
-        pub use crate::math::special as math;
-        pub use crate::parameter::{component, number, same_function};
-        pub use crate::support::*;
         pub use nalgebra::Vector3;
+
+        pub use crate::model::blueprint::{Blueprint, Carried};
+        pub use crate::model::kernel::{Kernel, Matrix, Newton, iteration};
+        pub use crate::model::parameter::{component, number, same_function};
+        pub use crate::numbers::lane::{Lane, Mask, Portable};
+        pub use crate::numbers::math::functions::*;
+        pub use crate::numbers::math::special as math;
+        pub use crate::numbers::support::*;
     }
 }

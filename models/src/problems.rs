@@ -13,8 +13,8 @@ pub fn command_line() -> CommandLine {
     CommandLine::new()
         .with_problem(drift())
         .with_problem(quartic())
-        .with_problem(tokamak("banana", "a trapped", 4.816e-4))
-        .with_problem(tokamak("transit", "a passing", 9.632e-4))
+        .with_problem(banana())
+        .with_problem(transit())
         .with_problem(penning("penning", "An ideal", PenningTrap::default()))
         .with_problem(penning("penning-anharmonic", "An anharmonic", anharmonic))
         .with_problem(mirror())
@@ -25,7 +25,7 @@ pub fn command_line() -> CommandLine {
         .with_problem(loops())
 }
 
-fn drift() -> Problem<Drift> {
+pub fn drift() -> Problem<Drift> {
     Problem::new("drift", Drift::default())
         .with_description("The paper's drift in the plane, with B = R and U = 0.01/R")
         .with_parameter("strength", "U at R = 1", |m| &mut m.strength)
@@ -33,15 +33,25 @@ fn drift() -> Problem<Drift> {
         .with_step_size(PI / 10.0)
         .with_steps(500_000)
         .with_region([-2.0..=2.0, -2.0..=2.0, -1.0..=1.0])
+        .with_all_methods_compiled()
 }
 
-fn quartic() -> Problem<Quartic> {
+pub fn quartic() -> Problem<Quartic> {
     Problem::new("quartic", Quartic)
         .with_description("The paper's chaotic orbit in a quartic potential, with B = R")
         .with_start([0.0, 1.0, 0.1], [0.09, 0.55, 0.3])
         .with_step_size(0.01)
         .with_steps(3_000_000)
         .with_region([-5.0..=2.0, -2.0..=2.0, -1.0..=1.0])
+        .with_all_methods_compiled()
+}
+
+pub fn banana() -> Problem<Tokamak> {
+    tokamak("banana", "a trapped", 4.816e-4)
+}
+
+pub fn transit() -> Problem<Tokamak> {
+    tokamak("transit", "a passing", 9.632e-4)
 }
 
 fn tokamak(name: &str, kind: &str, toroidal_velocity: f64) -> Problem<Tokamak> {

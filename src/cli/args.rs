@@ -1,15 +1,18 @@
 //! The commands and their flags.
 
+use std::ffi::OsStr;
 use std::path::PathBuf;
 
-use clap::{Args, Subcommand};
+use clap::builder::TypedValueParser;
+use clap::error::{ContextKind, ContextValue};
+use clap::{Arg, Args, Command, Subcommand};
 
-use super::formula::{self, Formula, number};
+use super::formula::{self, Formula, Section, number};
 use super::particles::DecimalMark;
 use super::problem::Region;
+use super::text::excerpt;
 use crate::__private::AnyMethod;
 use crate::Species;
-use crate::trace::Direction;
 
 /// Beyond this a count is not exact as an `f64`, and would take for ever.
 pub(super) const MAX_COUNT: f64 = (1_u64 << 53) as f64;
@@ -23,24 +26,52 @@ pub(super) const SPECIES: [(&str, Species); 6] = [
     ("alpha", Species::ALPHA),
 ];
 
+/// A parser whose error quotes only the beginning of a long value, where clap would quote all of it.
+#[derive(Clone)]
+struct Brief<T>(fn(&str) -> Result<T, String>);
+
+impl<T: Clone + Send + Sync + 'static> TypedValueParser for Brief<T> {
+    type Value = T;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        arg: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<T, clap::Error> {
+        self.0.parse_ref(command, arg, value).map_err(|mut error| {
+            error.insert(
+                ContextKind::InvalidValue,
+                ContextValue::String(excerpt(&value.to_string_lossy())),
+            );
+            error
+        })
+    }
+}
+
 #[derive(Subcommand)]
 pub(super) enum Action {
     /// List the models, or one model's parameters and defaults
     List {
-        /// The model to describe
+        /// The model to describe, by its name or its file
         model: Option<String>,
     },
     /// Print the code that was generated for a model
     Show {
-        /// The model's name
+        /// The model's name, or a model file such as trap.toml
         model: String,
+        /// Print only the mathematics, and the operations that it takes. A model file has no more
+        #[arg(long)]
+        outline: bool,
     },
+    /// Print U, E and B at some points, or plot them in a plane
+    Field(Box<FieldArgs>),
     /// Check a model's generated code against its functions as written
     Verify {
         #[command(flatten)]
         model: ModelArgs,
         /// Where to check [default: the model's own region]
-        #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1", value_parser = region, allow_hyphen_values = true)]
+        #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1", value_parser = Brief(region), allow_hyphen_values = true)]
         region: Option<Region>,
     },
     /// Trace particles through a model
@@ -51,11 +82,33 @@ pub(super) enum Action {
 
 #[derive(Args)]
 pub(super) struct ModelArgs {
-    /// The model's name
+    /// The model's name, or a model file such as trap.toml
     pub model: String,
     /// Change a parameter of the model (may be repeated)
-    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    #[arg(long, value_name = "NAME=VALUE", value_parser = Brief(assignment))]
     pub set: Vec<(String, f64)>,
+}
+
+#[derive(Args)]
+#[command(group(clap::ArgGroup::new("where").args(["points", "at", "plot"]).required(true).multiple(true)))]
+pub(super) struct FieldArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    /// A table with the columns x, y, z
+    #[arg(long, value_name = "FILE", conflicts_with = "at")]
+    pub points: Option<PathBuf>,
+    /// The table's decimal mark, where it cannot be told
+    #[arg(long, value_name = "MARK", requires = "points")]
+    pub decimal: Option<DecimalMark>,
+    /// One point (may be repeated)
+    #[arg(long, value_name = "X,Y,Z", value_parser = Brief(vector), allow_hyphen_values = true)]
+    pub at: Vec<[f64; 3]>,
+    /// Plot the contours of U, |E| and |B|
+    #[arg(long, value_name = "FILE.svg", requires = "plane")]
+    pub plot: Option<PathBuf>,
+    /// What to plot: two ranges and a number, such as -1:1,0,-2:2 for y = 0
+    #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1", value_parser = Brief(region), allow_hyphen_values = true, requires = "plot")]
+    pub plane: Option<Region>,
 }
 
 #[derive(Args)]
@@ -78,16 +131,16 @@ pub(super) struct RunArgs {
 #[command(next_help_heading = "Species")]
 pub(super) struct SpeciesArgs {
     /// electron, positron, proton, deuteron, triton or alpha; the model is then taken to be in SI
-    #[arg(long, value_name = "NAME", value_parser = species)]
+    #[arg(long, value_name = "NAME", value_parser = Brief(species))]
     pub species: Option<Species>,
     /// Any mass, in atomic mass units
-    #[arg(long, value_name = "U", value_parser = number, allow_hyphen_values = true)]
+    #[arg(long, value_name = "U", value_parser = Brief(number), allow_hyphen_values = true)]
     pub mass: Option<f64>,
     /// Any charge, in elementary charges
-    #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
+    #[arg(long, value_name = "E", value_parser = Brief(number), allow_hyphen_values = true)]
     pub charge: Option<f64>,
     /// q/m, in the model's units
-    #[arg(long, value_name = "RATIO", value_parser = number, allow_hyphen_values = true,
+    #[arg(long, value_name = "RATIO", value_parser = Brief(number), allow_hyphen_values = true,
         conflicts_with_all = ["species", "mass", "charge"])]
     pub charge_to_mass: Option<f64>,
 }
@@ -97,42 +150,46 @@ pub(super) struct SpeciesArgs {
 pub(super) struct StartArgs {
     /// A table with the columns x, y, z, vx, vy, vz
     #[arg(long, value_name = "FILE", conflicts_with_all = ["position", "velocity", "energy",
-        "pitch", "gyro_phase", "temperature", "count", "seed", "region", "drift"])]
+        "direction", "pitch", "gyro_phase", "temperature", "count", "seed", "region", "drift"])]
     pub particles: Option<PathBuf>,
     /// The table's decimal mark, where it cannot be told
     #[arg(long, value_name = "MARK", requires = "particles")]
     pub decimal: Option<DecimalMark>,
     /// Where to start
-    #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y,Z", value_parser = Brief(vector), allow_hyphen_values = true)]
     pub position: Option<[f64; 3]>,
     /// The velocity of a single particle
-    #[arg(long, value_name = "VX,VY,VZ", value_parser = vector, allow_hyphen_values = true,
-        conflicts_with_all = ["energy", "pitch", "gyro_phase", "temperature", "count", "seed",
+    #[arg(long, value_name = "VX,VY,VZ", value_parser = Brief(vector), allow_hyphen_values = true,
+        conflicts_with_all = ["energy", "direction", "pitch", "gyro_phase", "temperature", "count", "seed",
         "region", "drift"])]
     pub velocity: Option<[f64; 3]>,
     /// The kinetic energy: in eV for a species, else per unit mass
-    #[arg(long, value_parser = not_negative, allow_hyphen_values = true)]
+    #[arg(long, value_parser = Brief(not_negative), allow_hyphen_values = true)]
     pub energy: Option<f64>,
+    /// The direction of the velocity; its length plays no part
+    #[arg(long, value_name = "X,Y,Z", value_parser = Brief(direction), allow_hyphen_values = true,
+        conflicts_with_all = ["pitch", "gyro_phase"])]
+    pub direction: Option<[f64; 3]>,
     /// The angle between the velocity and B
-    #[arg(long, value_name = "DEGREES", value_parser = pitch, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEGREES", value_parser = Brief(pitch), allow_hyphen_values = true)]
     pub pitch: Option<f64>,
     /// The angle of a single particle's velocity about B [default: 0]
-    #[arg(long, value_name = "DEGREES", value_parser = number, allow_hyphen_values = true,
+    #[arg(long, value_name = "DEGREES", value_parser = Brief(number), allow_hyphen_values = true,
         conflicts_with_all = ["temperature", "count", "seed", "region", "drift"])]
     pub gyro_phase: Option<f64>,
     /// Draw this many particles in random directions
-    #[arg(long, value_name = "N", value_parser = positive_count, allow_hyphen_values = true)]
+    #[arg(long, value_name = "N", value_parser = Brief(positive_count), allow_hyphen_values = true)]
     pub count: Option<u64>,
     /// Draw them from a Maxwellian with this kT, in the unit of --energy
-    #[arg(long, value_name = "KT", value_parser = not_negative, allow_hyphen_values = true,
+    #[arg(long, value_name = "KT", value_parser = Brief(not_negative), allow_hyphen_values = true,
         conflicts_with = "energy")]
     pub temperature: Option<f64>,
     /// Spread them evenly over a box
-    #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1", value_parser = region,
+    #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1", value_parser = Brief(region),
         allow_hyphen_values = true, conflicts_with = "position")]
     pub region: Option<Region>,
     /// Add a common velocity to them
-    #[arg(long, value_name = "VX,VY,VZ", value_parser = vector, allow_hyphen_values = true)]
+    #[arg(long, value_name = "VX,VY,VZ", value_parser = Brief(vector), allow_hyphen_values = true)]
     pub drift: Option<[f64; 3]>,
     /// The seed of the draw [default: 0]
     #[arg(long, value_name = "N")]
@@ -146,17 +203,17 @@ pub(super) struct StepArgs {
     #[arg(long, value_name = "NAME", default_value_t)]
     pub method: AnyMethod,
     /// The step size; negative runs backward
-    #[arg(long, value_name = "H", value_parser = number, allow_hyphen_values = true)]
+    #[arg(long, value_name = "H", value_parser = Brief(number), allow_hyphen_values = true)]
     pub step_size: Option<f64>,
     /// The step as a fraction of the shortest gyro-period among the starts
-    #[arg(long, value_name = "FRACTION", value_parser = number, allow_hyphen_values = true,
+    #[arg(long, value_name = "FRACTION", value_parser = Brief(number), allow_hyphen_values = true,
         conflicts_with = "step_size")]
     pub gyro_fraction: Option<f64>,
     /// The number of steps
-    #[arg(long, value_name = "N", value_parser = count, allow_hyphen_values = true)]
+    #[arg(long, value_name = "N", value_parser = Brief(count), allow_hyphen_values = true)]
     pub steps: Option<u64>,
     /// The time at which to end, before or after the start
-    #[arg(long, value_name = "TIME", value_parser = number, allow_hyphen_values = true,
+    #[arg(long, value_name = "TIME", value_parser = Brief(number), allow_hyphen_values = true,
         conflicts_with = "steps")]
     pub until: Option<f64>,
     /// The number of threads [default: one for each core]
@@ -166,18 +223,21 @@ pub(super) struct StepArgs {
 
 #[derive(Args)]
 #[command(
-    next_help_heading = "Walls and sections (formulas of x, y, z, R, r, phi; may be repeated)"
+    next_help_heading = "Walls and sections (conditions on x, y, z, R, r, phi, with and, or, not; may be repeated)"
 )]
 pub(super) struct SurfaceArgs {
-    /// Stop particles where this holds: "z < 0", "R > 2"
-    #[arg(long, value_name = "INEQUALITY", value_parser = formula::wall, allow_hyphen_values = true)]
+    /// Stop particles where this holds: "z < 0", "-1 < z < 1 and R > 2"
+    #[arg(long, value_name = "CONDITION", value_parser = Brief(formula::wall), allow_hyphen_values = true)]
     pub wall: Vec<Formula>,
+    /// Reflect particles where this holds, with their energy kept
+    #[arg(long, value_name = "CONDITION", value_parser = Brief(formula::wall), allow_hyphen_values = true)]
+    pub reflect: Vec<Formula>,
     /// Leave out the model's own walls
     #[arg(long)]
     pub no_model_walls: bool,
-    /// Record crossings: "y = 0" all of them, "y > 0" those that make it true
-    #[arg(long, value_name = "RELATION", value_parser = formula::section, allow_hyphen_values = true)]
-    pub section: Vec<(Formula, Direction)>,
+    /// Record crossings: "y = 0" all of them, "y > 0" those that make it true, "vz = 0 and R > 1" some turning points
+    #[arg(long, value_name = "CONDITION", value_parser = Brief(formula::section), allow_hyphen_values = true)]
+    pub section: Vec<Section>,
 }
 
 #[derive(Args)]
@@ -190,7 +250,7 @@ pub(super) struct OutputArgs {
     #[arg(long, value_name = "FILE")]
     pub trajectory: Option<PathBuf>,
     /// Write every Nth step of the orbits, and their ends [default: 1]
-    #[arg(long, value_name = "N", value_parser = positive_count, allow_hyphen_values = true,
+    #[arg(long, value_name = "N", value_parser = Brief(positive_count), allow_hyphen_values = true,
         requires = "trajectory")]
     pub every: Option<u64>,
     /// Write the crossings of the sections, as CSV or .npy
@@ -203,14 +263,14 @@ pub(super) struct OutputArgs {
     #[arg(long, value_name = "FILE.svg")]
     pub plot_orbit: Option<PathBuf>,
     /// What a panel of that plot shows: R,z or t,vx, say (may be repeated)
-    #[arg(long, value_name = "ACROSS,UP", value_parser = formula::axes,
+    #[arg(long, value_name = "ACROSS,UP", value_parser = Brief(formula::axes),
         allow_hyphen_values = true, requires = "plot_orbit")]
     pub axes: Vec<[Formula; 2]>,
     /// Plot the crossings of the sections
     #[arg(long, value_name = "FILE.svg", requires = "section")]
     pub plot_section: Option<PathBuf>,
     /// What that plot shows [default: the coordinates that vary most]
-    #[arg(long, value_name = "ACROSS,UP", value_parser = formula::axes,
+    #[arg(long, value_name = "ACROSS,UP", value_parser = Brief(formula::axes),
         allow_hyphen_values = true, requires = "plot_section")]
     pub section_axes: Option<[Formula; 2]>,
     /// Plot the energy error of the first 8 particles
@@ -249,7 +309,7 @@ fn three<T>(
     parse: fn(&str) -> Result<T, String>,
     like: &str,
 ) -> Result<[T; 3], String> {
-    match text.split(',').collect::<Vec<&str>>()[..] {
+    match formula::split(text)[..] {
         [x, y, z] => Ok([parse(x)?, parse(y)?, parse(z)?]),
         _ => Err(format!("give x, y and z with commas between them, such as {like}")),
     }
@@ -259,11 +319,20 @@ fn vector(text: &str) -> Result<[f64; 3], String> {
     three(text, number, "1,0,-0.5")
 }
 
+fn direction(text: &str) -> Result<[f64; 3], String> {
+    vector(text)
+        .and_then(|to| if to == [0.0; 3] { Err("it must not be zero".to_owned()) } else { Ok(to) })
+}
+
 fn region(text: &str) -> Result<Region, String> {
     let range = |text: &str| {
         let (low, high) = text.split_once(':').unwrap_or((text, text));
         let (low, high) = (number(low)?, number(high)?);
-        if low <= high { Ok(low..=high) } else { Err(format!("the range {text} runs backward")) }
+        if low <= high {
+            Ok(low..=high)
+        } else {
+            Err(format!("the range {} runs backward", excerpt(text)))
+        }
     };
     three(text, range, "-1:1,-1:1,0")
 }

@@ -1,11 +1,13 @@
 //! The models of a program: finding, describing and verifying them.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use super::Failure;
 use super::args::{ModelArgs, SPECIES};
-use super::problem::{AnyProblem, Charge, Launch, Region, Step};
-use super::text::{Sheet, exact, triple};
+use super::problem::{AnyProblem, Charge, Launch, Problem, Region, Step};
+use super::table::has_extension;
+use super::text::{Sheet, exact, excerpt, triple};
 
 #[derive(Default)]
 pub(super) struct Catalogue(pub Vec<Box<dyn AnyProblem>>);
@@ -13,10 +15,22 @@ pub(super) struct Catalogue(pub Vec<Box<dyn AnyProblem>>);
 impl Catalogue {
     pub fn find(&mut self, name: &str) -> Result<&mut dyn AnyProblem, Failure> {
         let names: Vec<&str> = self.0.iter().map(|problem| &*problem.defaults().name).collect();
-        match position(&names, name)? {
-            Some(index) => Ok(&mut *self.0[index]),
-            None => Err(format!("there is no model {name:?}: choose {}", names.join(", ")).into()),
-        }
+        let index = match position(&names, name)? {
+            Some(index) => index,
+            None if has_extension(Path::new(name), "toml") => {
+                self.0.push(Box::new(Problem::of_file(name)?));
+                self.0.len() - 1
+            }
+            None => {
+                let names = names.iter().map(|name| format!("{name}, ")).collect::<String>();
+                let name = excerpt(name);
+                return Err(format!(
+                    "there is no model {name:?}: choose {names}or a file that ends in .toml"
+                )
+                .into());
+            }
+        };
+        Ok(&mut *self.0[index])
     }
 
     /// The model of that name, with its parameters set.

@@ -1,7 +1,7 @@
 //! The `cidg` command line, for any models. It needs the `cli` feature.
 //!
-//! A `main` that gives its models to a [`CommandLine`] has the commands `list`, `show`, `verify`
-//! and `run`, with all their flags, files and plots.
+//! A `main` that gives its models to a [`CommandLine`] has the commands `list`, `show`, `verify`,
+//! `field` and `run`, with all their flags, files and plots. They take model files too.
 //!
 //! ```no_run
 //! use cidg::cidg_model;
@@ -30,7 +30,7 @@
 
 mod args;
 mod catalogue;
-mod formula;
+mod field;
 mod interrupt;
 mod output;
 mod particles;
@@ -44,6 +44,7 @@ mod text;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use cidg_fields::formula;
 use clap::{ArgMatches, Command, FromArgMatches, Subcommand};
 
 use self::args::Action;
@@ -60,6 +61,7 @@ pub mod __private {
     pub use clap;
 
     pub use super::output::OutputFile;
+    pub use super::problem::{AnyProblem, Defaults, Launch, Step};
     pub use super::progress::Progress;
 
     /// Figures as SVG text.
@@ -107,7 +109,8 @@ impl CommandLine {
         Self::default()
     }
 
-    /// Adds a problem. Every method is compiled for each type of model.
+    /// Adds a problem. The CIDG methods and Boris are compiled for each type of model. BDLI and LIM
+    /// are interpreted, with the same results.
     pub fn with_problem<M: Model + Clone + Sync + 'static>(mut self, problem: Problem<M>) -> Self {
         self.problems.0.push(Box::new(problem));
         self
@@ -144,9 +147,13 @@ impl CommandLine {
         match Action::from_arg_matches(matches)? {
             Action::List { model: None } => Ok(problems.list()?),
             Action::List { model: Some(name) } => Ok(catalogue::describe(problems.find(&name)?)?),
-            Action::Show { model } => {
-                Ok(io::stdout().write_all(problems.find(&model)?.source_code().as_bytes())?)
+            Action::Show { model, outline } => {
+                let problem = problems.find(&model)?;
+                let code = problem.source_code();
+                let text = if outline || code.is_empty() { &problem.outline() } else { code };
+                Ok(io::stdout().write_all(text.as_bytes())?)
             }
+            Action::Field(args) => field::run(problems.configure(&args.model)?, &args),
             Action::Verify { model, region } => {
                 catalogue::verify(problems.configure(&model)?, region)
             }

@@ -4,9 +4,10 @@ use std::ops::RangeInclusive;
 
 use nalgebra::Vector3;
 
-use crate::__private::AnyMethod;
+use super::Failure;
+use crate::__private::{AnyMethod, Engine, Generated, Run, Tape, Written};
 use crate::trace::Tracer;
-use crate::{Diagnostics, Error, Model, SetupError, Source, Species, State, Stepper};
+use crate::{Model, ModelFile, SetupError, Source, Species};
 
 pub(super) type Region = [RangeInclusive<f64>; 3];
 type Clearance<M> = Box<dyn Fn(&M, [f64; 3]) -> f64 + Sync>;
@@ -21,10 +22,12 @@ pub struct Problem<M> {
     defaults: Defaults,
     parameters: Vec<Access<M>>,
     walls: Vec<Clearance<M>>,
+    engine: fn(&M, AnyMethod, Run) -> Engine,
 }
 
 /// The part of a [`Problem`] that does not depend on the model's type.
-pub(super) struct Defaults {
+#[doc(hidden)]
+pub struct Defaults {
     pub name: String,
     pub description: String,
     /// The name and the meaning of each parameter.
@@ -39,13 +42,15 @@ pub(super) struct Defaults {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Launch {
+#[doc(hidden)]
+pub enum Launch {
     Velocity(Vector3<f64>),
     Energy { energy: f64, pitch_angle: f64 },
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Charge {
+#[doc(hidden)]
+pub enum Charge {
     /// A model in SI units.
     Species(Species),
     /// q/m for a model in units of its own.
@@ -53,15 +58,10 @@ pub(super) enum Charge {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Step {
+#[doc(hidden)]
+pub enum Step {
     Size(f64),
     GyroFraction(f64),
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Length {
-    Steps(u64),
-    Until(f64),
 }
 
 impl Charge {
@@ -92,7 +92,13 @@ impl<M: Model + Clone + Sync + 'static> Problem<M> {
             region: None,
             axes: Vec::new(),
         };
-        Self { model, defaults, parameters: Vec::new(), walls: Vec::new() }
+        Self {
+            model,
+            defaults,
+            parameters: Vec::new(),
+            walls: Vec::new(),
+            engine: with_main_schemes,
+        }
     }
 
     /// Sets the line that `list` shows.
@@ -188,31 +194,54 @@ impl<M: Model + Clone + Sync + 'static> Problem<M> {
         self.defaults.axes.push(axes.into());
         self
     }
+
+    /// Compiles BDLI and LIM too, for a comparison of run times.
+    #[doc(hidden)]
+    pub fn with_all_methods_compiled(self) -> Self {
+        Self {
+            engine: |model, method, run| method.engine_with_all_schemes(model.cidg_kernel(), run),
+            ..self
+        }
+    }
+}
+
+impl Problem<ModelFile> {
+    pub(super) fn of_file(path: &str) -> Result<Self, Failure> {
+        let model = ModelFile::open(path)?;
+        let names: Vec<String> = model.parameters().map(|(name, _)| name.to_owned()).collect();
+        let problem = Self::new(path, model).with_description("A model file");
+        Ok(names.into_iter().enumerate().fold(problem, |problem, (index, name)| {
+            problem.with_parameter(name, "", move |model| model.parameter_mut(index))
+        }))
+    }
+}
+
+fn with_main_schemes<M: Generated>(model: &M, method: AnyMethod, run: Run) -> Engine {
+    let kernel = model.cidg_kernel();
+    method
+        .engine_with_main_schemes(kernel.clone(), run)
+        .unwrap_or_else(|| on_tape(Tape::of(&kernel), method, run))
+}
+
+/// Not generic, so that all models share its code.
+#[inline(never)]
+fn on_tape(tape: Tape, method: AnyMethod, run: Run) -> Engine {
+    method.engine_with_all_schemes(tape, run)
 }
 
 /// A [`Problem`] of any model. All code that depends on the model's type is behind this.
-pub(super) trait AnyProblem {
+#[doc(hidden)]
+pub trait AnyProblem {
     fn defaults(&self) -> &Defaults;
     fn parameter(&mut self, index: usize) -> &mut f64;
     fn source_code(&self) -> &'static str;
+    fn outline(&self) -> String;
+    fn written(&self) -> &(dyn Written + Sync);
     /// The report, and whether the model passed.
     fn verify(&self, region: Region) -> (String, bool);
     fn pitched(&self, source: Source, pitch_angle: f64) -> Result<Source, SetupError>;
     fn add_walls<'a>(&'a self, tracer: Tracer<'a>) -> Tracer<'a>;
-    fn stepper(
-        &self,
-        method: AnyMethod,
-        step_size: f64,
-        charge_to_mass: f64,
-    ) -> Result<Box<dyn AnyStepper>, Error>;
-}
-
-/// A [`Stepper`] of any model.
-pub(super) trait AnyStepper {
-    fn tracer(&self, length: Length) -> Result<Tracer<'_>, SetupError>;
-    fn energy(&self, state: &State) -> f64;
-    fn diagnostics(&self, state: &State) -> Diagnostics;
-    fn magnetic_field(&self, position: Vector3<f64>) -> Vector3<f64>;
+    fn engine(&self, method: AnyMethod, run: Run) -> Engine;
 }
 
 impl<M: Model + Clone + Sync + 'static> AnyProblem for Problem<M> {
@@ -226,6 +255,14 @@ impl<M: Model + Clone + Sync + 'static> AnyProblem for Problem<M> {
 
     fn source_code(&self) -> &'static str {
         M::SOURCE
+    }
+
+    fn outline(&self) -> String {
+        self.model.outline()
+    }
+
+    fn written(&self) -> &(dyn Written + Sync) {
+        &self.model
     }
 
     fn verify(&self, region: Region) -> (String, bool) {
@@ -242,34 +279,7 @@ impl<M: Model + Clone + Sync + 'static> AnyProblem for Problem<M> {
         (self.walls.iter()).fold(tracer, |tracer, wall| tracer.with_wall(move |x| wall(model, x)))
     }
 
-    fn stepper(
-        &self,
-        method: AnyMethod,
-        step_size: f64,
-        charge_to_mass: f64,
-    ) -> Result<Box<dyn AnyStepper>, Error> {
-        let stepper = Stepper::new(self.model.clone(), method, step_size)?;
-        Ok(Box::new(stepper.with_charge_to_mass(charge_to_mass)?))
-    }
-}
-
-impl<M: Model> AnyStepper for Stepper<M, AnyMethod> {
-    fn tracer(&self, length: Length) -> Result<Tracer<'_>, SetupError> {
-        match length {
-            Length::Steps(steps) => Ok(Tracer::for_steps(self, steps)),
-            Length::Until(time) => Tracer::until(self, time),
-        }
-    }
-
-    fn energy(&self, state: &State) -> f64 {
-        self.energy(state)
-    }
-
-    fn diagnostics(&self, state: &State) -> Diagnostics {
-        self.diagnostics(state)
-    }
-
-    fn magnetic_field(&self, position: Vector3<f64>) -> Vector3<f64> {
-        self.magnetic_field(position)
+    fn engine(&self, method: AnyMethod, run: Run) -> Engine {
+        (self.engine)(&self.model, method, run)
     }
 }

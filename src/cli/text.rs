@@ -45,6 +45,12 @@ pub(super) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// As much of a user's text as a message should repeat.
+pub(super) fn excerpt(text: &str) -> String {
+    let short: String = text.chars().take(80).collect();
+    if short.len() < text.len() { short + "…" } else { short }
+}
+
 pub(super) fn warn(message: impl Display) {
     // With nowhere to warn, the results are still worth having.
     let _ = writeln!(io::stderr(), "warning: {message}");

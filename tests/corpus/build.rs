@@ -23,6 +23,15 @@ const FORMS: &str = "(# + #); (# - #); (# - (# - #)); (# * #); (# * # + #); (-# 
     #.copysign(#); (if # < # { # } else { # }); (if # > 0.1 && !(# >= #) || self.a < 0.0 { # } else { # }); \
     erf(#); bessel_j0(3.0 * #); bessel_j1(#); elliptic_k(0.8 * #.sin()); elliptic_e(0.9 * #.cos())";
 
+/// Edges so sharp that most of the cube is far from them, where their exponentials or those
+/// exponentials' slopes overflow.
+const PROFILES: &str = "(# / (1.0 + (900.0 * #).exp())); (1.0 + (-2000.0 * #).exp()).recip(); \
+    (# / (800.0 * #).cosh().powi(2)); (1.0 / (1.0 + (0.3 + 400.0 * # + 900.0 * #.powi(3)).exp())); \
+    (# * (705.0 * #.sin()).exp().ln_1p() / 705.0); ((709.0 * #.cos()).cosh().ln() / 709.0 + #); \
+    (1.0 + (800.0 * #).exp()).powf(-0.6); (900.0 * #).sinh().atan()";
+/// So many further models are made of those.
+const SHARP_MODELS: u64 = 24;
+
 struct Writer {
     random: fastrand::Rng,
     variables: Vec<String>,
@@ -68,8 +77,17 @@ impl Writer {
 
 fn random_model(seed: u64) -> String {
     let mut writer = Writer { random: fastrand::Rng::with_seed(seed), variables: Vec::new() };
-    let potential = writer.function("potential", "f64", "#", 3);
+    let profiles: Vec<&str> = PROFILES.split(';').map(str::trim).collect();
+    let profile = seed.checked_sub(MODELS).map(|n| profiles[n as usize % profiles.len()]);
+    let potential = match profile {
+        Some(profile) => writer.function("potential", "f64", &format!("{profile} + #"), 0),
+        None => writer.function("potential", "f64", "#", 3),
+    };
     let magnetism = match seed % 4 {
+        _ if profile.is_some() => {
+            let profile = profiles[writer.random.usize(..profiles.len())];
+            writer.function("vector_potential", "[f64; 3]", &format!("[0.0, {profile}, #]"), 0)
+        }
         0 => writer.function("magnetic_field", "[f64; 3]", "[#, #, #]", 1),
         1 => writer.function("vector_potential", "[f64; 3]", "[#, 0.0, #]", 2),
         2 => writer.function("magnetic_field", "[f64; 3]", "[0.0, 0.0, #]", 2),
@@ -108,7 +126,7 @@ fn polynomial(terms: usize) -> String {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = env::var("OUT_DIR")?;
     let mut models = String::new();
-    (0..MODELS).try_for_each(|seed| models.write_str(&random_model(seed)))?;
+    (0..MODELS + SHARP_MODELS).try_for_each(|seed| models.write_str(&random_model(seed)))?;
     fs::write(Path::new(&folder).join("random.rs"), models)?;
     fs::write(Path::new(&folder).join("polynomials.rs"), polynomial(50) + &polynomial(500))?;
     println!("cargo::rerun-if-changed=build.rs");

@@ -1,7 +1,7 @@
 //! `verify` fails on kernels that are broken on purpose, and names what is wrong.
 
-use cidg::__private::prelude::{Kernel, Lane, Matrix, Newton};
-use cidg::__private::{Generated, Magnetism, verify_portable};
+use cidg::__private::prelude::{Blueprint, Carried, Kernel, Lane, Matrix, Newton};
+use cidg::__private::{Generated, Magnetism, Written, verify_portable};
 use cidg::{cidg_model, verify};
 
 use crate::potential;
@@ -28,6 +28,18 @@ impl Broken {
         if self.0 == place {
             *value = *value * L::of(1.0 + error);
         }
+    }
+}
+
+impl Carried for Broken {
+    fn blueprint(&self) -> &Blueprint {
+        static SOUND: std::sync::LazyLock<<Sound as Generated>::Kernel> =
+            std::sync::LazyLock::new(|| Sound.cidg_kernel());
+        SOUND.blueprint()
+    }
+
+    fn parameters(&self) -> Vec<f64> {
+        Vec::new()
     }
 }
 
@@ -69,10 +81,10 @@ impl Kernel for Broken {
         gradient
     }
 
-    fn boris<L: Lane>(&self, position: [L; 3], velocity: [L; 3], tau: L, k: L) -> [L; 3] {
-        let mut kick = Sound.cidg_kernel().boris(position, velocity, tau, k);
+    fn boris<L: Lane>(&self, position: [L; 3], velocity: [L; 3], tau: L, k: L) -> ([L; 3], [L; 3]) {
+        let (mut kick, field) = Sound.cidg_kernel().boris(position, velocity, tau, k);
         self.spoil("Boris kick", 1e-12, &mut kick[0]);
-        kick
+        (kick, field)
     }
 
     // CIDG-II is right, but it takes the place of CIDG-I where the residual is to be wrong.
@@ -86,6 +98,7 @@ impl Kernel for Broken {
             };
             self.spoil("Newton Jacobian", 1e-4, &mut newton.jacobian[1][0]);
             self.spoil("Newton update", 1e-8, &mut newton.next[2]);
+            self.spoil("the tape", 1e-15, &mut newton.trend[0]);
             newton
         }
     }
@@ -101,13 +114,15 @@ impl Generated for Broken {
     fn cidg_kernel(&self) -> Self {
         *self
     }
+}
 
+impl Written for Broken {
     fn potential_as_written(&self, position: [f64; 3]) -> f64 {
         Sound.potential(position)
     }
 
     fn magnetism_as_written(&self, position: [f64; 3]) -> Magnetism {
-        Magnetism::Field(Sound.magnetic_field(position))
+        Magnetism { field: Sound.magnetic_field(position), vector_potential: None }
     }
 }
 
@@ -127,6 +142,7 @@ fn each_check_can_fail() {
         "Newton residual",
         "Newton Jacobian",
         "Newton update",
+        "the tape",
     ];
     for check in checks {
         let report = verify_portable(&Broken(check), CUBE);

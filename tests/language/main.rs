@@ -4,10 +4,12 @@
 #![deny(warnings, clippy::pedantic)]
 // These are about the models as a user writes them, not about generated code.
 #![allow(clippy::many_single_char_names, clippy::cast_precision_loss, clippy::float_cmp)]
-#![allow(clippy::needless_late_init)]
+#![allow(clippy::needless_late_init, clippy::cast_possible_truncation, clippy::cast_sign_loss)]
 
+mod axes;
 mod broken;
 mod hard_cases;
+mod overflow;
 mod parameters;
 mod reference;
 mod syntax;

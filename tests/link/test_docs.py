@@ -34,7 +34,7 @@ def test_the_page_shows_the_files_as_they_are():
     shown = dict(
         re.findall(r"\]\(\.\./examples/link/(\S+)\):\n\n```\w+\n(.*?)```", PAGE, re.DOTALL)
     )
-    assert len(shown) == 7
+    assert len(shown) == 10
     for name, code in shown.items():
         assert code == (EXAMPLES / name).read_text(), name
 
@@ -53,3 +53,14 @@ def test_the_example_prints_what_rust_gets(section, programs):
     if section == "CMake":
         assert "libdrift.so" in run("readelf", "-d", WORK / "cmake/host_shared")
         assert "libdrift.so" not in run("readelf", "-d", WORK / "cmake/host_static")
+
+
+def test_the_examples_of_model_files_print_what_rust_gets():
+    printed = re.findall(r"first particle: +(\S+) +(\S+)", commands("Model files"))
+    assert_same_bits(np.array(printed, float), np.tile(reference("example-file")[0, :2], (2, 1)))
+
+
+def test_the_page_lists_the_methods_of_model_files():
+    listed = re.search(r"The methods are (.*?)\.", SECTIONS["Model files"], re.DOTALL)[1]
+    offered = {path.stem.removeprefix("trap-") for path in WORK.glob("trap-*.bin")}
+    assert set(re.findall(r"`(.+?)`", listed)) == offered

@@ -61,6 +61,12 @@ def test_a_library_exports_one_symbol():
     assert [line.split()[-1] for line in symbols.splitlines()] == ["cidg_model_drift"]
 
 
+def test_the_library_for_model_files_exports_two_symbols():
+    symbols = run("nm", "--dynamic", "--defined-only", RELEASE / "libcidg_files.so")
+    names = [line.split()[-1] for line in symbols.splitlines()]
+    assert names == ["cidg_load_model", "cidg_unload_model"]
+
+
 def test_only_the_exported_methods_are_compiled():
     def instances(methods):
         """The functions that the compiler instantiates, with their type arguments."""

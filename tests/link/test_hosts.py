@@ -11,11 +11,28 @@ LIBRARIES = {
     "shared": [f"-L{RELEASE}", f"-Wl,-rpath,{RELEASE}", "-ldrift", "-lmirror", "-lm"],
     "mixed": [RELEASE / "libdrift.a", RELEASE / "libmirror.so", "-lpthread", "-ldl", "-lm"],
 }
+FILES = {
+    "static": RELEASE / "libcidg_files.a",
+    "shared": "-lcidg_files",
+    "mixed": RELEASE / "libcidg_files.so",
+}
 
 
 def build_c(name, linking):
     program = WORK / f"{name}-{linking}"
-    run("cc", "-std=c99", *C_FLAGS, HOSTS / f"{name}.c", *LIBRARIES[linking], "-o", program)
+    libraries = LIBRARIES[linking]
+    if name == "files":
+        libraries = [FILES[linking], *libraries]
+    run(
+        "cc",
+        "-std=c99",
+        *C_FLAGS,
+        f'-DHOSTS="{HOSTS}"',
+        HOSTS / f"{name}.c",
+        *libraries,
+        "-o",
+        program,
+    )
     return program
 
 
@@ -28,12 +45,12 @@ def test_the_header_is_clean_on_its_own(standard):
 
 
 @pytest.mark.parametrize("linking", LIBRARIES)
-@pytest.mark.parametrize("host", ["results", "errors"])
+@pytest.mark.parametrize("host", ["results", "errors", "files"])
 def test_c_with_two_models(host, linking):
     run(build_c(host, linking))
 
 
-@pytest.mark.parametrize("host", ["results", "errors"])
+@pytest.mark.parametrize("host", ["results", "errors", "files"])
 def test_c_under_valgrind(host):
     leaks = ["--leak-check=full", "--show-leak-kinds=all", "--errors-for-leak-kinds=all"]
     program = build_c(host, "shared")
@@ -54,3 +71,19 @@ def test_fortran(flags):
     run("gfortran", *flags, *sources, *LIBRARIES["shared"], "-o", "arrays")
     run(WORK / "arrays")
     assert 'cidg: unknown parameter "strenght"' in run(WORK / "arrays", "stop", succeeds=False)
+
+
+@pytest.mark.parametrize("flags", ["-O2", "-O0 -fcheck=all -ffpe-trap=invalid,zero,overflow"])
+def test_fortran_with_a_model_file(flags):
+    modules = [ROOT / "bindings/fortran" / name for name in ["cidg.f90", "cidg_files.f90"]]
+    flags = ["-std=f2018", *STRICT, *flags.split()]
+    libraries = [FILES["shared"], *LIBRARIES["shared"]]
+    run("gfortran", *flags, *modules, HOSTS / "files.f90", *libraries, "-o", "files")
+    run(WORK / "files", HOSTS / "trap.toml")
+    assert "cidg: absent.toml: No such file" in run(WORK / "files", "absent.toml", succeeds=False)
+
+
+def test_cpp_finds_the_calls_for_model_files():
+    source = ROOT / "examples/link/file.c"
+    run("c++", *C_FLAGS, "-xc++", source, FILES["shared"], *LIBRARIES["shared"], "-o", "file-cpp")
+    assert "first particle" in run(WORK / "file-cpp", cwd=ROOT)

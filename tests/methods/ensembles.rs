@@ -7,7 +7,7 @@ use cidg_models::Drift;
 use crate::fields::{Coupled, Well, methods};
 
 /// Speeds over five decades, so that lanes converge at different times, and some bad starts.
-fn starts() -> Vec<State> {
+pub fn starts() -> Vec<State> {
     let mut starts: Vec<State> = (0..37)
         .map(|n| {
             let (angle, speed) = (f64::from(n), 10_f64.powf(f64::from(n * 7 % 37) / 7.0 - 4.5));
@@ -29,7 +29,7 @@ fn check(model: impl Model + Copy, h: f64) {
         assert!(matches!(alone[5].0, Err(Error::NonFiniteStart { .. })));
         assert!(alone.iter().filter(|(status, _)| status.is_ok()).count() >= 30, "{method}");
 
-        for instructions in InstructionSet::with_fma() {
+        for instructions in InstructionSet::for_tests() {
             let mut ensemble: Ensemble = starts().into_iter().collect();
             stepper.clone().with_instruction_set(instructions).advance_all(&mut ensemble, 12);
             for (index, expected) in alone.iter().enumerate() {

@@ -41,7 +41,7 @@ fn assert_identical(method: impl Method) {
     let stepper = Stepper::new(Planet { moment: 0.01, ..PLANET }, method, 0.1).unwrap();
     let (starts, steps) = (starts(131), 150);
     let expected = alone(&stepper, &starts, steps);
-    for instruction_set in InstructionSet::with_fma() {
+    for instruction_set in InstructionSet::for_tests() {
         let stepper = stepper.clone().with_instruction_set(instruction_set);
         assert_eq!(alone(&stepper, &starts, steps), expected);
         for threads in [1, 2, 5] {

@@ -1,5 +1,6 @@
 //! The tracer, species, sources and diagnostics, against exact solutions.
 
+mod bounces;
 mod clock;
 mod ensembles;
 mod sections;

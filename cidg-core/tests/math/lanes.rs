@@ -43,7 +43,7 @@ fn every_lane_type_gives_the_same_bits_beside_any_neighbours() {
     let mut mixed = inputs.clone();
     fastrand::Rng::with_seed(2).shuffle(&mut mixed);
     inputs.append(&mut mixed);
-    for set in InstructionSet::with_fma() {
+    for set in InstructionSet::for_tests() {
         set.on_scalar(Compare::<false>(&inputs[..inputs.len() / 2])).unwrap();
         set.on_vector(Compare::<false>(&inputs)).unwrap();
         set.on_vector(Compare::<true>(&inputs[inputs.len() / 2..])).unwrap();

@@ -1,17 +1,12 @@
 //! The compiler behind `#[cidg_model]`. Depend on the `cidg` crate; this one's API is not stable.
 //!
-//! It runs one way, one module a stage: `parse` reads Rust into the `graph`, `calculus` derives
-//! quotients, Jacobians and the Newton update, `schedule` arranges the arithmetic, and `print`
-//! writes Rust.
+//! `parse` reads Rust into the graph of `cidg-ir`, which compiles it, and `print` writes Rust.
 
-mod calculus;
-mod graph;
 mod parse;
 mod print;
-#[cfg(test)]
-mod properties;
-mod schedule;
 
+use cidg_ir::motion::FullOrbit;
+use cidg_ir::{Definition, Kernel, calculus, graph};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -41,8 +36,8 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 fn compile(header: &Header, program: Program) -> syn::Result<TokenStream> {
-    let Program { mut graph, host, model, entries } = program;
-    let mut kernel = model.derive(&mut graph);
-    schedule::schedule(&mut graph, &mut kernel);
-    print::print(header, &entries, &host, &graph, &kernel)
+    let Program { graph, host, model, entries } = program;
+    let definition =
+        Definition::new(&graph, model.potential, model.magnetism, |slot| host.label(slot));
+    print::print(header, &entries, &host, &definition, &Kernel::new(&definition, &FullOrbit))
 }

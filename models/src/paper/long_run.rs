@@ -11,7 +11,6 @@ use super::problem::{DRIFT, Problem, QUARTIC, relative_error};
 use super::{Claim, Findings, Lab, in_parallel};
 
 const STEPS: u64 = 10_000_000;
-const PROBLEMS: [Problem; 2] = [DRIFT, QUARTIC];
 /// The points of a curve, evenly spaced on its logarithmic axis.
 const MARKS: u32 = 140;
 /// The growth is fitted over this last factor of the steps, where it exceeds the rounding of H.
@@ -33,13 +32,14 @@ pub fn run(lab: &Lab) -> Result<Findings, Failure> {
     let mark = |n: u32| (steps as f64).powf(f64::from(n) / f64::from(MARKS)).round() as u64;
     let mut marks: Vec<u64> = (0..=MARKS).map(mark).collect();
     marks.dedup();
+    let problems = [&*DRIFT, &*QUARTIC];
     let measures: [Measure; 2] = [largest_so_far, root_mean_square];
-    let jobs = PROBLEMS.map(|problem| measures.map(|measure| (problem, measure))).concat();
+    let jobs = problems.map(|problem| measures.map(|measure| (problem, measure))).concat();
     let report = |taken: u64| lab.progress.advance(lab.share * taken / (steps * jobs.len() as u64));
     let curves = in_parallel(&jobs, |(problem, measure)| measure(problem, &marks, &report))?;
 
     let (mut plots, mut biases, mut measured) = (Vec::new(), Vec::new(), Vec::new());
-    for (problem, [largest, typical]) in PROBLEMS.iter().zip(curves.as_chunks().0) {
+    for (problem, [largest, typical]) in problems.iter().zip(curves.as_chunks().0) {
         let (exponent, (n, error)) = fit(&typical.points, steps as f64 / FITTED);
         let guide = [steps as f64 / 1e4, steps as f64]
             .map(|steps| (steps, error * (steps / n).sqrt()))
@@ -50,7 +50,7 @@ pub fn run(lab: &Lab) -> Result<Findings, Failure> {
             ..Curve::of(AnyMethod::CIDG_C, points.clone())
         };
         plots.push(Plot {
-            title: problem.name.to_owned(),
+            title: problem.name.clone(),
             axes: ["steps N", ENERGY_ERROR],
             scale: Scale::LogLog,
             curves: vec![
@@ -88,7 +88,7 @@ pub fn run(lab: &Lab) -> Result<Findings, Failure> {
 }
 
 fn largest_so_far(problem: &Problem, marks: &[u64], report: &dyn Fn(u64)) -> Result<Record, Error> {
-    let stepper = (problem.new_stepper)(AnyMethod::CIDG_C, problem.h)?;
+    let stepper = problem.stepper(AnyMethod::CIDG_C, problem.h)?;
     let mut state = problem.start();
     let (initial, mut largest) = (stepper.energy(&state), 0.0_f64);
     let points = at_marks(marks, report, &mut |steps| {
@@ -106,7 +106,7 @@ fn root_mean_square(
     marks: &[u64],
     report: &dyn Fn(u64),
 ) -> Result<Record, Error> {
-    let stepper = (problem.new_stepper)(AnyMethod::CIDG_C, problem.h)?;
+    let stepper = problem.stepper(AnyMethod::CIDG_C, problem.h)?;
     let mut ensemble = problem.neighbours();
     let initial: Vec<f64> = ensemble.states().map(|state| stepper.energy(&state)).collect();
     let mut finals = Vec::new();

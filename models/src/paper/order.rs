@@ -28,7 +28,7 @@ fn claim(statement: &'static str, method: AnyMethod) -> Result<Claim, Error> {
 
     let mut state = DRIFT.start();
     for h in [DRIFT.h, -DRIFT.h] {
-        (DRIFT.new_stepper)(method, h)?.advance(&mut state, 1000)?;
+        DRIFT.stepper(method, h)?.advance(&mut state, 1000)?;
     }
     let miss = (state.position() - DRIFT.start().position()).norm();
     Ok(Claim {

@@ -10,8 +10,6 @@ use super::problem::{DRIFT, Problem, QUARTIC, REFERENCE, relative_error};
 use super::timing::Stopwatch;
 use super::{Findings, Lab};
 
-/// Each problem, its end time and its fewest steps. Chaos keeps the second short.
-const CASES: [(Problem, f64, u64); 2] = [(DRIFT, 100.0, 128), (QUARTIC, 20.0, 128)];
 const RUN_TIME: &str = "run time (s)";
 /// The step is halved until a run takes this many seconds…
 const LONGEST: f64 = 0.01;
@@ -26,15 +24,17 @@ struct Sample {
 }
 
 pub fn run(lab: &Lab) -> Result<Findings, Failure> {
+    // Each problem, its end time and its fewest steps. Chaos keeps the second short.
+    let cases = [(&*DRIFT, 100.0, 128), (&*QUARTIC, 20.0, 128)];
     let (mut positions, mut energies) = (Vec::new(), Vec::new());
     // This also draws CIDG-C over its halves, where they coincide.
     let mut methods = AnyMethod::USUAL;
     methods.sort_by_key(|method| method.order());
-    for (problem, time, fewest) in CASES {
+    for (problem, time, fewest) in cases {
         let mut sweeps = Vec::new();
         for method in methods {
-            sweeps.push((method, sweep(lab, &problem, method, time, fewest)?));
-            lab.done((CASES.len() * methods.len()) as u64);
+            sweeps.push((method, sweep(lab, problem, method, time, fewest)?));
+            lab.done((cases.len() * methods.len()) as u64);
         }
         let plot = |axis, error: fn(&Sample) -> f64| {
             let curves = sweeps.iter().map(|(method, samples)| {
@@ -70,7 +70,7 @@ fn sweep(
     let exact = problem.end(REFERENCE, time, 64 * steps)?.position();
     let mut samples = Vec::new();
     loop {
-        let stepper = (problem.new_stepper)(method, time / steps as f64)?;
+        let stepper = problem.stepper(method, time / steps as f64)?;
         let mut state = problem.start();
         let (initial, mut energy_error) = (stepper.energy(&state), 0.0_f64);
         for _ in 0..steps {

@@ -1,13 +1,15 @@
 //! The paper's four problems, and ways to watch a run.
 
-use std::f64::consts::PI;
+use std::sync::LazyLock;
 
-use cidg::__private::AnyMethod;
+use cidg::__private::{AnyMethod, Engine, Run, energy};
 use cidg::cli::__private::plot::Envelope;
-use cidg::{Ensemble, Error, Model, State, Stepper};
-use cidg_models::{Drift, Quartic, Tokamak};
+use cidg::cli::__private::{AnyProblem, Launch, Step};
+use cidg::nalgebra::Vector3;
+use cidg::{Ensemble, Error, State};
 
 use super::Lab;
+use crate::problems;
 
 pub const LIM_2_1: AnyMethod = AnyMethod::lim::<2, 1>();
 pub const LIM_2_2: AnyMethod = AnyMethod::lim::<2, 2>();
@@ -21,80 +23,65 @@ pub const ROUND_OFF: f64 = 1e-11;
 /// How often a run reports its progress.
 const REPORTS: u64 = 50;
 
-/// A stepper of any model.
-pub trait Advancing {
-    fn advance(&self, state: &mut State, steps: u64) -> Result<(), Error>;
-    /// Fails if any particle has.
-    fn advance_all(&self, ensemble: &mut Ensemble, steps: u64) -> Result<(), Error>;
-    fn energy(&self, state: &State) -> f64;
+/// A stepper of one of the problems.
+pub struct Stepper {
+    problem: Box<dyn AnyProblem>,
+    engine: Engine,
 }
 
-impl<M: Model> Advancing for Stepper<M, AnyMethod> {
-    fn advance(&self, state: &mut State, steps: u64) -> Result<(), Error> {
-        Stepper::advance(self, state, steps)
+impl Stepper {
+    pub fn advance(&self, state: &mut State, steps: u64) -> Result<(), Error> {
+        self.engine.advance(&Run { steps, ..self.engine.run }, state, None).map(drop)
     }
 
-    fn advance_all(&self, ensemble: &mut Ensemble, steps: u64) -> Result<(), Error> {
-        Stepper::advance_all(self, ensemble, steps);
+    /// Fails if any particle has.
+    pub fn advance_all(&self, ensemble: &mut Ensemble, steps: u64) -> Result<(), Error> {
+        self.engine.advance_all(ensemble, steps);
         ensemble.failures().next().map_or(Ok(()), |(_, error)| Err(error))
     }
 
-    fn energy(&self, state: &State) -> f64 {
-        Stepper::energy(self, state)
+    pub fn energy(&self, state: &State) -> f64 {
+        energy(self.problem.written(), self.engine.run.charge_to_mass, state)
     }
 }
 
-type NewStepper = fn(AnyMethod, f64) -> Result<Box<dyn Advancing>, Error>;
-
-fn new_stepper<M: Model + Default + 'static>(
-    method: AnyMethod,
-    h: f64,
-) -> Result<Box<dyn Advancing>, Error> {
-    Ok(Box::new(Stepper::new(M::default(), method, h)?))
-}
-
-/// A model and a start, with the paper's step and length.
-#[derive(Clone, Copy)]
+/// A problem of `cidg run`, whose defaults are the paper's start, step and length.
+#[derive(Clone)]
 pub struct Problem {
-    pub name: &'static str,
-    pub new_stepper: NewStepper,
-    pub position: [f64; 3],
-    pub velocity: [f64; 3],
+    pub source: fn() -> Box<dyn AnyProblem>,
+    pub name: String,
+    pub position: Vector3<f64>,
+    pub velocity: Vector3<f64>,
     pub h: f64,
     pub steps: u64,
 }
 
-pub const DRIFT: Problem = Problem {
-    name: "drift",
-    new_stepper: new_stepper::<Drift>,
-    position: [0.0, 1.0, 0.0],
-    velocity: [0.1, 0.01, 0.0],
-    h: PI / 10.0,
-    steps: 500_000,
-};
-
-pub const QUARTIC: Problem = Problem {
-    name: "quartic",
-    new_stepper: new_stepper::<Quartic>,
-    position: [0.0, 1.0, 0.1],
-    velocity: [0.09, 0.55, 0.3],
-    h: 0.01,
-    steps: 3_000_000,
-};
-
-pub const BANANA: Problem = Problem {
-    name: "banana",
-    new_stepper: new_stepper::<Tokamak>,
-    position: [1.05, 0.0, 0.0],
-    velocity: [0.0, 4.816e-4, 2.059e-3],
-    h: PI / 10.0,
-    steps: 500_000,
-};
-
-pub const TRANSIT: Problem =
-    Problem { name: "transit", velocity: [0.0, 2.0 * 4.816e-4, 2.059e-3], ..BANANA };
+pub static DRIFT: LazyLock<Problem> =
+    LazyLock::new(|| Problem::new(|| Box::new(problems::drift())));
+pub static QUARTIC: LazyLock<Problem> =
+    LazyLock::new(|| Problem::new(|| Box::new(problems::quartic())));
+pub static BANANA: LazyLock<Problem> =
+    LazyLock::new(|| Problem::new(|| Box::new(problems::banana())));
+pub static TRANSIT: LazyLock<Problem> =
+    LazyLock::new(|| Problem::new(|| Box::new(problems::transit())));
 
 impl Problem {
+    fn new(source: fn() -> Box<dyn AnyProblem>) -> Self {
+        let problem = source();
+        let defaults = problem.defaults();
+        let (Some((position, Launch::Velocity(velocity))), Step::Size(h)) =
+            (defaults.start, defaults.step)
+        else {
+            unreachable!("the paper gives a velocity and a step")
+        };
+        Self { source, name: defaults.name.clone(), position, velocity, h, steps: defaults.steps }
+    }
+
+    pub fn stepper(&self, method: AnyMethod, h: f64) -> Result<Stepper, Error> {
+        let problem = (self.source)();
+        Ok(Stepper { engine: problem.engine(method, Run::new(h, 1.0)?), problem })
+    }
+
     pub fn start(&self) -> State {
         State::new(self.position, self.velocity)
     }
@@ -108,7 +95,7 @@ impl Problem {
     /// The state after a time, in so many steps.
     pub fn end(&self, method: AnyMethod, time: f64, steps: u64) -> Result<State, Error> {
         let mut state = self.start();
-        (self.new_stepper)(method, time / steps as f64)?.advance(&mut state, steps)?;
+        self.stepper(method, time / steps as f64)?.advance(&mut state, steps)?;
         Ok(state)
     }
 
@@ -121,7 +108,7 @@ impl Problem {
         method: AnyMethod,
         observe: &mut dyn FnMut(f64, &State),
     ) -> Result<Deviation, Error> {
-        let (stepper, steps) = ((self.new_stepper)(method, self.h)?, lab.length(self.steps));
+        let (stepper, steps) = (self.stepper(method, self.h)?, lab.length(self.steps));
         let mut state = self.start();
         let mut energy = Deviation::new(stepper.energy(&state));
         for report in 0..REPORTS {

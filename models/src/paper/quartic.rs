@@ -8,8 +8,8 @@ use super::problem::{Deviation, Problem, QUARTIC, RIVALS, ROUND_OFF};
 use super::{Claim, Findings, Lab, in_parallel};
 
 pub fn run(lab: &Lab) -> Result<Findings, Failure> {
-    let halved = Problem { h: QUARTIC.h / 2.0, steps: 2 * QUARTIC.steps, ..QUARTIC };
-    let mut jobs = RIVALS.map(|method| (QUARTIC, method)).to_vec();
+    let halved = Problem { h: QUARTIC.h / 2.0, steps: 2 * QUARTIC.steps, ..QUARTIC.clone() };
+    let mut jobs = RIVALS.map(|method| (QUARTIC.clone(), method)).to_vec();
     jobs.push((halved, AnyMethod::BORIS));
     let errors = in_parallel(&jobs, |(problem, method)| {
         problem.watch(lab, jobs.len(), *method, &mut |_, _| ())

@@ -66,7 +66,7 @@ pub fn run(lab: &Lab) -> Result<Timing, Error> {
     // The methods take turns, so that a busy moment cannot slow every round of one.
     for _ in 0..ROUNDS {
         for ((method, _), [alone, together]) in METHODS.into_iter().zip(&mut watches) {
-            let stepper = (DRIFT.new_stepper)(method, DRIFT.h)?;
+            let stepper = DRIFT.stepper(method, DRIFT.h)?;
             let (mut state, mut ensemble) = (DRIFT.start(), DRIFT.neighbours());
             alone.repeat(steps, 500, &mut |steps| stepper.advance(&mut state, steps))?;
             together
@@ -98,7 +98,8 @@ impl Timing {
         };
         Table {
             caption: format!(
-                "{} steps of drift, the best of {ROUNDS} runs on one thread ({}). The ensemble has 16 \
+                "{} steps of drift on one thread ({}). Each time is a sum over short slices of the run, each \
+                 at its best of {ROUNDS} repeats, so no whole run need have been as fast. The ensemble has 16 \
                  particles, and its times are for each of them.",
                 self.steps,
                 InstructionSet::best().name()

@@ -2,6 +2,8 @@
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
+use std::sync::LazyLock;
+
 use cidg::__private::AnyMethod;
 use cidg::cli::__private::Failure;
 use cidg::cli::__private::plot::Series;
@@ -11,7 +13,7 @@ use super::chart::{Chart, Curve, ENERGY_ERROR, Plot, Scale, TIME};
 use super::problem::{BANANA, Deviation, Problem, REFERENCE, ROUND_OFF, Range, TRANSIT};
 use super::{Claim, Findings, Lab, in_parallel};
 
-const PROBLEMS: [Problem; 2] = [TRANSIT, BANANA];
+static PROBLEMS: LazyLock<[&Problem; 2]> = LazyLock::new(|| [&TRANSIT, &BANANA]);
 const METHODS: [AnyMethod; 3] = [AnyMethod::CIDG_C, AnyMethod::BORIS, REFERENCE];
 /// About so many points of an orbit are drawn.
 const DOTS: f64 = 6000.0;

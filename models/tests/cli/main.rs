@@ -2,8 +2,10 @@
 #![cfg(feature = "cli")]
 
 mod files;
+mod model_files;
 mod runs;
 mod safety;
+mod surfaces;
 
 use std::fs;
 use std::process::{Command, Stdio};

@@ -102,7 +102,7 @@ fn bad_flags_name_their_cause() {
         ("run drift --position 1,2", 2, "x, y and z"),
         ("run drift --position 0,0,0 --pitch 10", 1, "no pitch angle"),
         ("run drift --position 0,0,0 --pitch 10 --count 5", 1, "no pitch angle"),
-        ("run drift --wall w<0", 2, "\"w\" is unknown"),
+        ("run drift --wall w<0", 2, "`w` is unknown"),
         ("run drift --wall y>0", 1, "behind"),
         ("run drift --mass 2", 1, "--charge-to-mass"),
         ("run mirror --charge 0", 1, "--step-size"),

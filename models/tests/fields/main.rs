@@ -3,9 +3,10 @@
 mod devices;
 mod space;
 
+use cidg::__private::OnTape;
 use cidg::method::CidgC;
 use cidg::trace::{Direction, Event, Tracer};
-use cidg::{Model, Species, State, Stepper};
+use cidg::{Model, Source, Species, State, Stepper};
 use cidg_models::{CurrentLoops, Dipole, HarrisSheet, Mirror, PenningTrap, Shock, Solovev};
 
 const PROTON: Species = Species::PROTON;
@@ -43,13 +44,40 @@ fn assert_close(found: f64, expected: f64, relative: f64) {
     assert!(error <= relative, "{found:e} is not {expected:e}: off by {error:.1e}");
 }
 
+/// The outline is what is reviewed. The generated code is snapshotted for the paper's fields.
 #[test]
-fn generated_code() {
-    insta::assert_snapshot!("penning", PenningTrap::SOURCE);
-    insta::assert_snapshot!("mirror", Mirror::SOURCE);
-    insta::assert_snapshot!("dipole", Dipole::SOURCE);
-    insta::assert_snapshot!("harris", HarrisSheet::SOURCE);
-    insta::assert_snapshot!("shock", Shock::SOURCE);
-    insta::assert_snapshot!("solovev", Solovev::SOURCE);
-    insta::assert_snapshot!("loops", CurrentLoops::SOURCE);
+fn outlines() {
+    insta::assert_snapshot!("penning", PenningTrap::default().outline());
+    insta::assert_snapshot!("mirror", Mirror::default().outline());
+    insta::assert_snapshot!("dipole", Dipole::default().outline());
+    insta::assert_snapshot!("harris", HarrisSheet::default().outline());
+    insta::assert_snapshot!("shock", Shock::default().outline());
+    insta::assert_snapshot!("solovev", Solovev::default().outline());
+    insta::assert_snapshot!("loops", CurrentLoops::default().outline());
+    assert!(CurrentLoops::default().outline().lines().count() < 200);
+}
+
+/// Protons from a box of this size around `position`, alone and in lanes.
+fn assert_same_on_tape<M: Model + Copy>(model: M, position: [f64; 3], size: f64) {
+    let h = PROTON.gyro_period(&model, position).unwrap() / 30.0;
+    let region = position.map(|x| x - size..=x + size);
+    let source = Source::maxwellian(0.01 * size / h).unwrap().with_region(region).unwrap();
+    let compiled = Stepper::new(model, CidgC, h).unwrap().with_species(PROTON);
+    let tape = Stepper::new(OnTape(model), CidgC, h).unwrap().with_species(PROTON);
+    let tracers = [Tracer::for_steps(&compiled, 200), Tracer::for_steps(&tape, 200)];
+    let [compiled, tape] =
+        tracers.map(|tracer| (tracer.trace(source.state(0)), tracer.trace_all(source.states(40))));
+    assert_eq!(compiled.0.steps(), 200);
+    assert_eq!(compiled, tape, "{}", std::any::type_name::<M>());
+}
+
+#[test]
+fn the_tape_has_the_compiled_bits() {
+    assert_same_on_tape(PenningTrap { c4: 0.2, ..PenningTrap::default() }, [2e-3, 0.0, 1e-3], 1e-4);
+    assert_same_on_tape(Mirror::default(), [0.0; 3], 0.1);
+    assert_same_on_tape(Dipole::default(), [2.5e7, 0.0, 0.0], 1e6);
+    assert_same_on_tape(HarrisSheet::default(), [0.0, 0.0, 2e6], 1e6);
+    assert_same_on_tape(Shock::default(), [-1e4, 0.0, 0.0], 1e4);
+    assert_same_on_tape(Solovev::default(), [2.0, 0.0, 0.0], 0.1);
+    assert_same_on_tape(CurrentLoops::default(), [0.15, 0.0, 0.0], 0.1);
 }

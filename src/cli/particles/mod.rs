@@ -73,7 +73,7 @@ impl Kind {
 #[derive(Debug)]
 pub(super) struct Table {
     pub rows: Vec<Row>,
-    pub warning: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 /// What is wrong with a file, and where. Lines and columns count from 1; 0 is "not one alone".
@@ -117,7 +117,6 @@ pub(super) fn read(path: &Path, options: Options) -> Result<Table, Failure> {
 }
 
 /// Reads as [`read`] does, but only x, y and z. The rest of each row is 0.
-#[allow(dead_code)]
 pub(super) fn read_points(path: &Path, options: Options) -> Result<Table, Failure> {
     read_as(Kind::Points, path, options)
 }
@@ -144,9 +143,9 @@ fn parse_text(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Tabl
     let mut top = layout::read_top(&mut records, kind)?;
     let (layout, first_row) = Layout::detect(&top, kind, options.si)?;
     let body = top.split_off(first_row);
-    let mut warning = Vec::from_iter(layout.ignored_columns(&body[0]));
+    let mut warnings = Vec::from_iter(layout.ignored_columns(&body[0]));
     if layout.header.as_ref().is_none_or(|header| header.is_comment) {
-        warning.extend(doubts::numbered_columns(&body, &layout)?);
+        warnings.extend(doubts::numbered_columns(&body, &layout)?);
     }
     records.restart(body, layout.delimiter);
 
@@ -167,7 +166,7 @@ fn parse_text(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Tabl
         total = total.or_else(|| doubts::labelled_total(&line, &layout));
     }
     numbers.finish(layout.delimiter)?;
-    warning.extend(doubts::skipped_rows(&skipped, kind));
-    warning.extend(total.or_else(|| doubts::computed_total(&rows, kind)));
-    Ok(Table { rows, warning })
+    warnings.extend(doubts::skipped_rows(&skipped, kind));
+    warnings.extend(total.or_else(|| doubts::computed_total(&rows, kind)));
+    Ok(Table { rows, warnings })
 }

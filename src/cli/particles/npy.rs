@@ -74,7 +74,7 @@ pub(super) fn parse(input: &mut dyn Read, kind: Kind, options: Options) -> Resul
     let ignored = doubts::ignored_columns(&header, &places, is_numeric);
     let ignored = ignored.filter(|_| kind == Kind::Starts);
     Ok(Table {
-        warning: ignored.into_iter().chain(doubts::computed_total(&rows, kind)).collect(),
+        warnings: ignored.into_iter().chain(doubts::computed_total(&rows, kind)).collect(),
         rows,
     })
 }

@@ -292,7 +292,7 @@ fn points_need_only_three_columns() {
         body().to_owned(),
     ] {
         let table = table(&text, Kind::Points);
-        assert_eq!((table.rows, table.warning), (points().to_vec(), vec![]), "{text}");
+        assert_eq!((table.rows, table.warnings), (points().to_vec(), vec![]), "{text}");
     }
     for (text, expected) in [
         ("x,y,w\n0,1,0", "no column z"),

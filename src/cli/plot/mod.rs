@@ -3,11 +3,13 @@
 //! A value that its axis cannot show is left out. One that is not finite also breaks its line.
 
 mod axis;
+mod contour;
 mod draw;
 mod envelope;
 #[cfg(test)]
 mod tests;
 
+pub(super) use contour::contours;
 pub use envelope::Envelope;
 
 /// Red, green and blue.

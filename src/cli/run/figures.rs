@@ -57,7 +57,7 @@ impl<T> Thinned<T> {
 }
 
 pub(super) struct Figures<'a> {
-    plan: &'a Plan,
+    plan: &'a Plan<'a>,
     args: &'a RunArgs,
     files: Files,
     axes: Vec<[Formula; 2]>,
@@ -68,7 +68,12 @@ pub(super) struct Figures<'a> {
 }
 
 impl<'a> Figures<'a> {
-    pub fn new(plan: &'a Plan, args: &'a RunArgs, files: Files, axes: Vec<[Formula; 2]>) -> Self {
+    pub fn new(
+        plan: &'a Plan<'a>,
+        args: &'a RunArgs,
+        files: Files,
+        axes: Vec<[Formula; 2]>,
+    ) -> Self {
         let crossings = Thinned::new(MAX_DOTS);
         Self { plan, args, files, axes, orbits: Vec::new(), errors: Vec::new(), crossings }
     }
@@ -144,7 +149,7 @@ impl<'a> Figures<'a> {
             warn("no particle crossed a section, so its plot is empty");
         }
         let sections = self.args.surfaces.section.iter().enumerate();
-        let panels = sections.filter_map(|(section, (formula, _))| {
+        let panels = sections.filter_map(|(section, formula)| {
             let crossings = self.crossings.iter().filter(move |crossing| crossing.1 == section);
             let rows = crossings.clone().map(|crossing| &crossing.2);
             let [first, second, _] = by_spread(rows.clone());

@@ -26,9 +26,9 @@ enum Format {
 impl Format {
     /// Refuses a name that promises another format.
     fn check(self, flag: &str, path: &Path) -> Result<(), Failure> {
-        const OTHERS: [&str; 16] = [
+        const OTHERS: [&str; 17] = [
             "png", "jpg", "jpeg", "pdf", "eps", "html", "npz", "h5", "hdf5", "nc", "mat", "json",
-            "xlsx", "xls", "parquet", "gz",
+            "xlsx", "xls", "parquet", "gz", "toml",
         ];
         let (name, own): (&str, &[&str]) = match self {
             Self::Csv => ("CSV", &["csv"]),

@@ -1,5 +1,7 @@
 //! The `run` command.
 
+mod cautions;
+mod energy;
 mod figures;
 mod files;
 mod plan;
@@ -11,6 +13,8 @@ mod summary;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::time::Instant;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use self::files::Files;
 use self::plan::Plan;
@@ -40,28 +44,38 @@ pub(super) fn run(problem: &mut dyn AnyProblem, args: &RunArgs) -> Result<(), Fa
     };
     let axes = axes.map_err(|error| format!("the model's plot axes are wrong: {error}"))?;
     let plan = Plan::new(problem, args)?;
-    if let Some(threads) = args.steps.threads {
-        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
-    }
     let mut recorder = Recorder::new(&plan, args, files, axes)?;
 
     let began = Instant::now();
     let name = &problem.defaults().name;
     let progress =
         if outputs.quiet { Progress::hidden() } else { Progress::new(name, plan.work()) };
-    let tracer = |every: u64| -> Result<Tracer<'_>, Failure> {
-        let tracer = plan.tracer(problem, &args.surfaces)?.with_sampling(every);
-        Ok(tracer.with_progress(|steps| progress.advance(steps)))
+    let tracer = |every: u64| {
+        plan.tracer(problem, &args.surfaces)
+            .with_sampling(every)
+            .with_progress(|steps| progress.advance(steps))
     };
     let count = plan.starts.len();
     let is_plotted = outputs.plot_orbit.is_some() || outputs.plot_energy.is_some();
     let followed = if count == 1 || is_plotted { count.min(MAX_PLOTTED) } else { 0 };
-    follow(&plan, &tracer(1)?, 0..followed, &mut recorder)?;
+    follow(&plan, &tracer(1), 0..followed, &mut recorder)?;
     let spool = Spool::new(scratch_folder, outputs.trajectory.is_some());
-    trace_batches(&plan, &tracer(recorder.every())?, followed..count, spool, &mut recorder)?;
+    if followed < count {
+        // A pool of our own, as the program around us may have set up the global one.
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(args.steps.threads.map_or(0, usize::from))
+            .build()?;
+        trace_batches(
+            &plan,
+            (&tracer(recorder.every()), &pool),
+            followed..count,
+            spool,
+            &mut recorder,
+        )?;
+    }
     drop(progress);
 
-    let summary = recorder.finish(name)?;
+    let mut summary = recorder.finish(name)?;
     if !outputs.quiet {
         let sheet = summary.sheet(problem.defaults(), &parameters, began.elapsed());
         let mut stream: Box<dyn Write> =
@@ -73,7 +87,7 @@ pub(super) fn run(problem: &mut dyn AnyProblem, args: &RunArgs) -> Result<(), Fa
 
 /// Traces particles one by one, and looks at every step.
 fn follow(
-    plan: &Plan,
+    plan: &Plan<'_>,
     tracer: &Tracer<'_>,
     particles: Range<usize>,
     recorder: &mut Recorder<'_>,
@@ -90,23 +104,22 @@ fn follow(
 
 /// Traces particles side by side, and records them in their order.
 fn trace_batches(
-    plan: &Plan,
-    tracer: &Tracer<'_>,
+    plan: &Plan<'_>,
+    (tracer, pool): (&Tracer<'_>, &ThreadPool),
     particles: Range<usize>,
     mut spool: Spool,
     recorder: &mut Recorder<'_>,
 ) -> io::Result<()> {
-    if particles.is_empty() {
-        return Ok(());
-    }
     let size = if recorder.wants_events() { RECORDED_BATCH } else { BATCH };
-    let size = size.max(64 * rayon::current_num_threads());
+    let size = size.max(64 * pool.current_num_threads());
     for first in particles.clone().step_by(size) {
         let batch = first..particles.end.min(first + size);
         let starts: Vec<_> = batch.clone().map(|particle| plan.starts.get(particle)).collect();
         spool.reset(starts.len())?;
-        let ends = tracer
-            .trace_all_into(starts.iter().copied(), |i, event| spool.push(i, Record::of(event)))?;
+        let keep = |index, event: &_| {
+            Record::of(plan, event).map_or(Ok(()), |record| spool.push(index, record))
+        };
+        let ends = pool.install(|| tracer.trace_all_into(starts.iter().copied(), keep))?;
         for (particle, (start, end)) in batch.zip(starts.iter().zip(&ends)) {
             recorder.begin(particle, start, false);
             spool.replay(particle - first, &mut |record| recorder.record(record))?;

@@ -1,74 +1,94 @@
 //! Settles what a run does, from the flags and the problem's defaults.
 
-use std::f64::consts::TAU;
-
-use super::starts::Starts;
-use crate::__private::AnyMethod;
+use super::starts::{Starts, row_of};
+use crate::__private::{AnyMethod, Engine, Length, Run, Written, energy};
 use crate::cli::Failure;
 use crate::cli::args::{MAX_COUNT, RunArgs, SpeciesArgs, SurfaceArgs};
-use crate::cli::problem::{AnyProblem, AnyStepper, Charge, Length, Step};
+use crate::cli::formula::Sheet;
+use crate::cli::problem::{AnyProblem, Charge, Step};
 use crate::cli::text::exact;
 use crate::trace::Tracer;
-use crate::{Species, State};
+use crate::{Diagnostics, Species, State};
 
-pub(super) struct Plan {
-    pub stepper: Box<dyn AnyStepper>,
+pub(super) struct Plan<'a> {
+    pub model: &'a (dyn Written + Sync),
+    pub engine: Engine,
     pub method: AnyMethod,
     pub charge: Charge,
-    pub step_size: f64,
     pub length: Length,
     pub starts: Starts,
     /// The names of the walls, in the tracer's order.
     pub walls: Vec<String>,
+    /// The tracer's sections, each with the number of the flag that it is a part of.
+    pub sheets: Vec<(usize, &'a Sheet)>,
 }
 
-impl Plan {
-    pub fn new(problem: &dyn AnyProblem, args: &RunArgs) -> Result<Self, Failure> {
-        let (defaults, steps) = (problem.defaults(), &args.steps);
+impl<'a> Plan<'a> {
+    pub fn new(problem: &'a dyn AnyProblem, args: &'a RunArgs) -> Result<Self, Failure> {
+        let (defaults, steps, model) = (problem.defaults(), &args.steps, problem.written());
         let charge = charge(defaults.charge, &args.species)?;
         // Starts and steps may depend on the fields, which do not depend on the step.
-        let fields = problem.stepper(steps.method, 1.0, charge.to_mass())?;
-        let starts = Starts::new(problem, &*fields, charge, &args.starts)?;
+        let mut engine = problem.engine(steps.method, Run::new(1.0, charge.to_mass())?);
+        let starts = Starts::new(problem, engine.fields(), charge, &args.starts)?;
+        let fields =
+            |state: State| Diagnostics::new(model, engine.fields(), charge.to_mass(), &state);
         let mut states = starts.survey().map(|start| start.state());
         let step_size = match (steps.step_size, steps.gyro_fraction, defaults.step) {
             (Some(size), ..) | (None, None, Step::Size(size)) => size,
-            (None, Some(fraction), _) => fraction * shortest_period(&*fields, &mut states)?,
+            (None, Some(fraction), _) => fraction * shortest_period(&fields, &mut states)?,
             // A particle's result must not depend on the others in its file.
             (None, None, Step::GyroFraction(fraction)) => match defaults.start {
                 Some((position, _)) => {
                     let own = State::new(position, [0.0; 3]);
-                    fraction * shortest_period(&*fields, &mut [own].into_iter())?
+                    fraction * shortest_period(&fields, &mut [own].into_iter())?
                 }
-                None => fraction * shortest_period(&*fields, &mut states)?,
+                None => fraction * shortest_period(&fields, &mut states)?,
             },
         };
         drop(states);
-        let stepper = problem.stepper(steps.method, step_size, charge.to_mass())?;
+        engine.run = Run::new(step_size, charge.to_mass())?;
         let length = match steps.until {
             Some(time) => check_end_time(time, step_size, &starts).map(|()| Length::Until(time))?,
             None => Length::Steps(steps.steps.unwrap_or(defaults.steps)),
         };
         let own_walls = defaults.walls.iter().filter(|_| !args.surfaces.no_model_walls);
-        let walls = own_walls.chain(args.surfaces.wall.iter().map(|w| &w.text)).cloned().collect();
-        Ok(Self { stepper, method: steps.method, charge, step_size, length, starts, walls })
+        let SurfaceArgs { wall, reflect, section, .. } = &args.surfaces;
+        let walls =
+            own_walls.chain(wall.iter().chain(reflect).map(|wall| &wall.text)).cloned().collect();
+        let sheets = (section.iter().enumerate())
+            .flat_map(|(number, section)| section.sheets.iter().map(move |sheet| (number, sheet)))
+            .collect();
+        Ok(Self { model, engine, method: steps.method, charge, length, starts, walls, sheets })
     }
 
-    pub fn tracer<'a>(
-        &'a self,
-        problem: &'a dyn AnyProblem,
-        surfaces: &'a SurfaceArgs,
-    ) -> Result<Tracer<'a>, Failure> {
-        let mut tracer = self.stepper.tracer(self.length)?;
+    pub fn tracer(&self, problem: &'a dyn AnyProblem, surfaces: &'a SurfaceArgs) -> Tracer<'a> {
+        let mut tracer = Tracer::new(self.engine.clone(), self.length);
         if !surfaces.no_model_walls {
             tracer = problem.add_walls(tracer);
         }
         for wall in &surfaces.wall {
             tracer = tracer.with_wall(|position| wall.at_position(position));
         }
-        for (section, direction) in &surfaces.section {
-            tracer = tracer.with_section(|position| section.at_position(position), *direction);
+        for wall in &surfaces.reflect {
+            tracer = tracer.with_reflecting_wall(|position| wall.at_position(position));
         }
-        Ok(tracer)
+        for &(_, sheet) in &self.sheets {
+            tracer = tracer
+                .with_state_section(|state| sheet.value(&row_of(state, 0.0)), sheet.direction);
+        }
+        tracer
+    }
+
+    pub fn step_size(&self) -> f64 {
+        self.engine.run.step_size
+    }
+
+    pub fn energy(&self, state: &State) -> f64 {
+        energy(self.model, self.charge.to_mass(), state)
+    }
+
+    pub fn diagnostics(&self, state: &State) -> Diagnostics {
+        Diagnostics::new(self.model, self.engine.fields(), self.charge.to_mass(), state)
     }
 
     /// About how many steps all particles take together, if none stops early.
@@ -78,15 +98,10 @@ impl Plan {
             Length::Until(time) => {
                 let spans = self.starts.survey().map(|start| (time - start.time()).abs());
                 let (sum, count) = spans.fold((0.0, 0.0), |(sum, n), span| (sum + span, n + 1.0));
-                sum / count / self.step_size.abs()
+                sum / count / self.step_size().abs()
             }
         };
         (each * self.starts.len() as f64) as u64
-    }
-
-    /// The angle through which a particle gyrates in one step.
-    pub fn turn(&self, state: &State) -> f64 {
-        TAU * self.step_size.abs() / self.stepper.diagnostics(state).gyro_period()
     }
 }
 
@@ -112,10 +127,10 @@ fn charge(own: Charge, args: &SpeciesArgs) -> Result<Charge, Failure> {
 }
 
 fn shortest_period(
-    fields: &dyn AnyStepper,
+    fields: &dyn Fn(State) -> Diagnostics,
     states: &mut dyn Iterator<Item = State>,
 ) -> Result<f64, Failure> {
-    let periods = states.map(|state| fields.diagnostics(&state).gyro_period());
+    let periods = states.map(|state| fields(state).gyro_period());
     let advice = "there is no gyro-period at the start to take the step from, since B or the \
                   charge is zero there, or B is not finite: give --step-size";
     Ok(periods.filter(|period| period.is_normal()).reduce(f64::min).ok_or(advice)?)

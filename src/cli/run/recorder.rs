@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use super::energy::Baseline;
 use super::figures::Figures;
 use super::files::Files;
 use super::plan::Plan;
 use super::starts::{row_of, state_of};
 use super::summary::{Summary, status};
-use crate::State;
 use crate::cli::args::RunArgs;
 use crate::cli::formula::Formula;
 use crate::cli::output::OutputFile;
@@ -18,60 +18,42 @@ use crate::trace::{End, Event, Start};
 
 const DIAGNOSTICS: [&str; 5] =
     ["magnetic_moment", "pitch_degrees", "centre_x", "centre_y", "centre_z"];
-/// The steps between two looks at the field. A prime does not beat with the gyration.
-const WATCH_INTERVAL: u64 = 61;
 
 /// An event, as much of it as files need.
 pub(super) struct Record {
     pub row: Row,
     pub section: Option<usize>,
+    top_speed: f64,
 }
 
 impl Record {
-    pub const BYTES: usize = 64;
+    pub const BYTES: usize = 72;
 
-    pub fn of(event: &Event) -> Self {
-        Self { row: row_of(&event.state(), event.time()), section: event.section() }
+    /// The record of an event, unless that crosses a sheet where it is no part of its section.
+    pub fn of(plan: &Plan<'_>, event: &Event) -> Option<Self> {
+        let (row, sheet) =
+            (row_of(&event.state(), event.time()), event.section().map(|index| plan.sheets[index]));
+        let record =
+            Self { row, section: sheet.map(|(section, _)| section), top_speed: event.top_speed() };
+        sheet.is_none_or(|(_, sheet)| sheet.admits(&row)).then_some(record)
     }
 
-    pub fn to_bytes(&self) -> [[u8; 8]; 8] {
-        let section = self.section.map_or(0, |section| section as u64 + 1).to_le_bytes();
-        std::array::from_fn(|word| self.row.get(word).map_or(section, |real| real.to_le_bytes()))
+    pub fn to_bytes(&self) -> [[u8; 8]; 9] {
+        let section = self.section.map_or(0, |section| section as u64 + 1);
+        let last = [self.top_speed.to_bits(), section];
+        std::array::from_fn(|word| {
+            self.row.get(word).map_or_else(|| last[word - 7], |real| real.to_bits()).to_le_bytes()
+        })
     }
 
-    pub fn from_bytes(words: &[[u8; 8]; 8]) -> Self {
-        let section = (u64::from_le_bytes(words[7]) as usize).checked_sub(1);
-        Self { row: std::array::from_fn(|word| f64::from_le_bytes(words[word])), section }
-    }
-}
-
-/// The energy at a particle's start, and the size of its two terms together.
-#[derive(Default)]
-struct Baseline {
-    energy: f64,
-    size: f64,
-}
-
-impl Baseline {
-    fn of(plan: &Plan, state: &State) -> Self {
-        let (energy, kinetic) = (plan.stepper.energy(state), 0.5 * state.velocity().norm_squared());
-        Self { energy, size: kinetic + (energy - kinetic).abs() }
-    }
-
-    /// |H/H₀ − 1| where the potential energy is positive, and still meaningful where H₀ is near 0.
-    fn error(&self, plan: &Plan, state: &State) -> f64 {
-        let now = Self::of(plan, state);
-        let change = (now.energy - self.energy).abs();
-        if change == 0.0 {
-            0.0
-        } else {
-            change / if self.size > 0.0 { self.size } else { now.size }
-        }
+    pub fn from_bytes(&[ref row @ .., top_speed, section]: &[[u8; 8]; 9]) -> Self {
+        let section = (u64::from_le_bytes(section) as usize).checked_sub(1);
+        Self { row: row.map(f64::from_le_bytes), section, top_speed: f64::from_le_bytes(top_speed) }
     }
 }
 
 pub(super) struct Recorder<'a> {
-    plan: &'a Plan,
+    plan: &'a Plan<'a>,
     ends: Option<OutputFile>,
     trajectory: Option<TableWriter>,
     crossings: Option<TableWriter>,
@@ -86,7 +68,7 @@ pub(super) struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub fn new(
-        plan: &'a Plan,
+        plan: &'a Plan<'a>,
         args: &'a RunArgs,
         mut files: Files,
         axes: Vec<[Formula; 2]>,
@@ -134,24 +116,21 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn follow(&mut self, event: &Event) -> io::Result<()> {
-        let record = Record::of(event);
+        let Some(record) = Record::of(self.plan, event) else { return Ok(()) };
         if record.section.is_some() {
             return self.record(&record);
         }
-        let error = self.baseline.error(self.plan, &event.state());
+        let error = self.baseline.error(self.plan, &event.state(), record.top_speed);
         if self.plan.starts.len() == 1 {
             self.summary.note_energy_error(error);
         }
         self.figures.add_sample(&record.row, error);
-        if event.steps().is_multiple_of(WATCH_INTERVAL) {
-            self.summary.watch(self.particle, &event.state());
-        }
         let is_due = self.trajectory.is_some() && event.steps().is_multiple_of(self.every);
         if is_due { self.record(&record) } else { Ok(()) }
     }
 
     /// Writes a sample or a crossing.
-    pub fn record(&mut self, Record { row, section }: &Record) -> io::Result<()> {
+    pub fn record(&mut self, Record { row, section, top_speed }: &Record) -> io::Result<()> {
         if let Some(section) = *section {
             self.summary.crossings.iter_mut().for_each(|count| *count += 1);
             self.figures.add_crossing(self.particle, section, row);
@@ -162,9 +141,9 @@ impl<'a> Recorder<'a> {
         let mut reals = [0.0; 8 + DIAGNOSTICS.len()];
         reals[0] = row[6];
         reals[1..7].copy_from_slice(&row[..6]);
-        reals[7] = self.baseline.error(self.plan, &state);
+        reals[7] = self.baseline.error(self.plan, &state, *top_speed);
         if self.diagnostics {
-            let local = self.plan.stepper.diagnostics(&state);
+            let local = self.plan.diagnostics(&state);
             (reals[8], reals[9]) = (local.magnetic_moment(), local.pitch_angle().to_degrees());
             reals[10..].copy_from_slice(local.guiding_centre().as_slice());
         }
@@ -177,9 +156,9 @@ impl<'a> Recorder<'a> {
     pub fn end(&mut self, end: &End, iterations: Option<u64>) -> io::Result<()> {
         let row = row_of(&end.state(), end.time());
         if iterations.is_some() && !end.steps().is_multiple_of(self.every) {
-            self.record(&Record { row, section: None })?;
+            self.record(&Record { row, section: None, top_speed: end.top_speed() })?;
         }
-        let error = self.baseline.error(self.plan, &end.state());
+        let error = self.baseline.error(self.plan, &end.state(), end.top_speed());
         self.summary.add(self.particle, end, error, iterations);
         let Some(file) = &mut self.ends else { return Ok(()) };
         self.line.clear();

@@ -2,16 +2,19 @@
 
 use nalgebra::Vector3;
 
+use crate::__private::Fields;
 use crate::cli::Failure;
 use crate::cli::args::StartArgs;
 use crate::cli::particles::{self, Options, Row};
-use crate::cli::problem::{AnyProblem, AnyStepper, Charge, Launch};
+use crate::cli::problem::{AnyProblem, Charge, Launch};
 use crate::cli::text::warn;
 use crate::trace::Start;
 use crate::{SetupError, Source, State};
 
 /// So many particles stand for a random ensemble, before the run.
 const SURVEYED: usize = 10_000;
+
+const AIM: &str = "give --direction X,Y,Z too, or --pitch for an angle to B";
 
 pub(super) enum Starts {
     Listed(Vec<Row>),
@@ -30,14 +33,14 @@ pub(super) fn state_of(&[x, y, z, vx, vy, vz, _]: &Row) -> State {
 impl Starts {
     pub fn new(
         problem: &dyn AnyProblem,
-        fields: &dyn AnyStepper,
+        fields: &dyn Fields,
         charge: Charge,
         args: &StartArgs,
     ) -> Result<Self, Failure> {
         if let Some(path) = &args.particles {
             let table =
                 particles::read(path, Options { decimal: args.decimal, si: charge.is_si() })?;
-            table.warning.iter().for_each(|text| warn(format!("{}: {text}", path.display())));
+            table.warnings.iter().for_each(|text| warn(format!("{}: {text}", path.display())));
             return Ok(Self::Listed(table.rows));
         }
         let request = Request { problem, fields, charge, args };
@@ -85,7 +88,7 @@ impl Starts {
 /// Flags, with the problem's own start for what they leave open.
 struct Request<'a> {
     problem: &'a dyn AnyProblem,
-    fields: &'a dyn AnyStepper,
+    fields: &'a dyn Fields,
     charge: Charge,
     args: &'a StartArgs,
 }
@@ -118,9 +121,13 @@ impl Request<'_> {
         }
     }
 
-    fn pitched(&self, position: Vector3<f64>, speed: f64, angle: f64) -> Result<State, SetupError> {
+    fn pitched(&self, position: Vector3<f64>, speed: f64, angle: f64) -> Result<State, Failure> {
         let phase = self.args.gyro_phase.unwrap_or(0.0).to_radians();
-        State::from_pitch_angle(position, self.fields.magnetic_field(position), speed, angle, phase)
+        let field = self.fields.magnetic_field_at(position.into());
+        State::from_pitch_angle(position, field, speed, angle, phase).map_err(|error| match error {
+            SetupError::NoField { .. } => format!("{error}, or give --direction").into(),
+            other => other.into(),
+        })
     }
 
     fn single(&self) -> Result<State, Failure> {
@@ -129,16 +136,20 @@ impl Request<'_> {
             return Ok(State::new(position, velocity));
         }
         let speed = self.speed()?;
+        if let Some(direction) = args.direction.map(Vector3::from) {
+            return Ok(State::new(position, speed * (direction / direction.amax()).normalize()));
+        }
         match (args.pitch.map(f64::to_radians), self.launch()) {
             (Some(pitch_angle), _) | (None, Some(Launch::Energy { pitch_angle, .. })) => {
-                Ok(self.pitched(position, speed, pitch_angle)?)
+                self.pitched(position, speed, pitch_angle)
             }
             (None, Some(Launch::Velocity(own))) if args.gyro_phase.is_none() => match args.energy {
                 None => Ok(State::new(position, own)),
                 Some(_) if own.norm() > 0.0 => Ok(State::new(position, speed * own.normalize())),
-                Some(_) => Err("give --pitch too, for the direction".into()),
+                Some(_) => Err(AIM.into()),
             },
-            _ => Err("give --pitch too, for the direction".into()),
+            _ if speed == 0.0 => Ok(State::new(position, [0.0; 3])),
+            _ => Err(AIM.into()),
         }
     }
 
@@ -152,6 +163,9 @@ impl Request<'_> {
             Some(region) => source.with_region(region.clone())?,
             None => source.with_position(self.position()?),
         };
+        if let Some(direction) = args.direction {
+            source = source.with_direction(direction)?;
+        }
         if let Some(degrees) = args.pitch {
             source = self.problem.pitched(source, degrees.to_radians())?;
         }

@@ -2,30 +2,26 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::f64::consts::TAU;
 use std::time::Duration;
 
+use super::cautions::Cautions;
 use super::plan::Plan;
+use crate::__private::InstructionSet;
+use crate::Error;
 use crate::cli::Failure;
 use crate::cli::catalogue::describe_charge;
 use crate::cli::problem::Defaults;
-use crate::cli::text::{Sheet, counted, exact, rounded, triple, warn};
+use crate::cli::text::{Sheet, counted, exact, triple, warn};
 use crate::trace::{End, Reason};
-use crate::{Error, State};
-
-const SPEED_OF_LIGHT: f64 = 299_792_458.0;
-/// At this part of the speed of light, the true gyro-period is half a percent longer.
-const RELATIVISTIC: f64 = 0.1;
-/// At this many radians of gyration in a step, CIDG-C turns 2 % too slowly, and Boris 7 %.
-const LONGEST_TURN: f64 = 1.0;
 
 /// The word in the `status` column. It begins with our text, so no spreadsheet takes it for code.
-pub(super) fn status(plan: &Plan, reason: Reason) -> Cow<'static, str> {
+pub(super) fn status(plan: &Plan<'_>, reason: Reason) -> Cow<'static, str> {
     match reason {
         Reason::Finished => "ok".into(),
         Reason::Wall(wall) => format!("wall:{}", plan.walls[wall].replace(' ', "")).into(),
         Reason::BehindWall(wall) => format!("behind:{}", plan.walls[wall].replace(' ', "")).into(),
         Reason::UndefinedWall(_) => "failed:undefined-wall".into(),
+        Reason::Stuck(_) => "failed:stuck".into(),
         Reason::Failed(Error::SingularStart { .. }) => "failed:singular-start".into(),
         Reason::Failed(Error::NoConvergence { .. }) => "failed:no-convergence".into(),
         Reason::Failed(Error::NonFiniteStart { .. } | Error::NonFiniteStep { .. }) => {
@@ -50,7 +46,7 @@ impl Cases {
 }
 
 pub(super) struct Summary<'a> {
-    plan: &'a Plan,
+    plan: &'a Plan<'a>,
     /// Their number, if there are sections.
     pub crossings: Option<u64>,
     statuses: BTreeMap<Cow<'static, str>, u64>,
@@ -61,13 +57,13 @@ pub(super) struct Summary<'a> {
     energy_error: f64,
     /// The latest end, with its iterations if those were counted.
     last: Option<(End, Option<u64>)>,
-    warned_of_speed: bool,
-    warned_of_step: bool,
+    reflections: u64,
+    cautions: Cautions,
 }
 
 impl<'a> Summary<'a> {
     /// Also warns of what the starts already show.
-    pub fn new(plan: &'a Plan, has_sections: bool) -> Self {
+    pub fn new(plan: &'a Plan<'a>, has_sections: bool) -> Self {
         let mut summary = Self {
             plan,
             crossings: has_sections.then_some(0),
@@ -78,37 +74,19 @@ impl<'a> Summary<'a> {
             steps: 0,
             energy_error: 0.0,
             last: None,
-            warned_of_speed: false,
-            warned_of_step: false,
+            reflections: 0,
+            cautions: Cautions::default(),
         };
         for (particle, start) in plan.starts.survey().enumerate() {
-            summary.watch(particle, &start.state());
+            summary.cautions.note_state(plan, particle, &start.state());
+        }
+        summary.cautions.tell(plan);
+        if plan.engine.run.instruction_set == InstructionSet::BASELINE {
+            warn(
+                "this CPU lacks some of x86-64-v3 (AVX2, FMA, BMI2) or NEON, so every step takes the slow path",
+            );
         }
         summary
-    }
-
-    /// Warns, once each, of a speed and of a step at which the orbit cannot be trusted.
-    pub fn watch(&mut self, particle: usize, state: &State) {
-        let (number, beta) = (particle + 1, state.velocity().norm() / SPEED_OF_LIGHT);
-        if !self.warned_of_speed && self.plan.charge.is_si() && beta >= RELATIVISTIC {
-            self.warned_of_speed = true;
-            warn(format!(
-                "particle {number} moves at {beta:.2} times the speed of light, so relativity \
-                 matters, but the motion here is non-relativistic"
-            ));
-        }
-        let turn = if self.warned_of_step { 0.0 } else { self.plan.turn(state) };
-        if turn > LONGEST_TURN && turn.is_finite() {
-            self.warned_of_step = true;
-            warn(format!(
-                "the step is too long to follow the gyration: it is {} gyro-periods for \
-                 particle {number} at ({}). The orbit may be wrong even if the energy is kept; \
-                 try --step-size {}",
-                rounded(turn / TAU),
-                triple(state.position()),
-                rounded(self.plan.step_size * 0.05 * TAU / turn),
-            ));
-        }
     }
 
     pub fn note_energy_error(&mut self, error: f64) {
@@ -125,7 +103,9 @@ impl<'a> Summary<'a> {
         self.steps += end.steps();
         self.missed_crossings += end.missed_crossings();
         self.note_energy_error(energy_error);
-        self.watch(particle, &end.state());
+        self.reflections += end.reflections();
+        self.cautions.note_state(self.plan, particle, &end.state());
+        self.cautions.note_way(particle, end);
         self.last = Some((*end, iterations));
     }
 
@@ -136,7 +116,7 @@ impl<'a> Summary<'a> {
             .map(|((name, _), value)| format!(", {name} = {}", exact(*value)));
         sheet.add("model", format!("{}{}", defaults.name, settings.collect::<String>()));
         sheet.add("species", describe_charge(plan.charge));
-        sheet.add("method", format!("{}, step size {}", plan.method, exact(plan.step_size)));
+        sheet.add("method", format!("{}, step size {}", plan.method, exact(plan.step_size())));
         if let (1, Some((end, iterations))) = (plan.starts.len(), self.last) {
             let steps = counted(end.steps(), "step");
             sheet.add("status", format!("{} after {steps}", status(plan, end.reason())));
@@ -160,12 +140,17 @@ impl<'a> Summary<'a> {
         if let Some(count) = self.crossings {
             sheet.add("crossings", count);
         }
+        if self.reflections > 0 {
+            sheet.add("reflections", self.reflections);
+        }
+        sheet.add("instruction set", plan.engine.run.instruction_set.name());
         sheet.add("run time", format!("{:.3} s", taken.as_secs_f64()));
         sheet
     }
 
     /// Some particles that fail are a result. It is an error if none could run.
-    pub fn verdict(&self) -> Result<(), Failure> {
+    pub fn verdict(&mut self) -> Result<(), Failure> {
+        self.cautions.tell(self.plan);
         if self.missed_crossings > 0 {
             let missed = counted(self.missed_crossings, "crossing");
             warn(format!("{missed} could not be located, and went unrecorded: try a shorter step"));
@@ -180,6 +165,10 @@ impl<'a> Summary<'a> {
                 Reason::UndefinedWall(wall) => {
                     format!("the wall {:?} is NaN on its way", self.plan.walls[wall])
                 }
+                Reason::Stuck(wall) => format!(
+                    "it is pressed against the wall {:?}, and its bounces have no end",
+                    self.plan.walls[wall]
+                ),
                 Reason::Failed(error) => error.to_string(),
                 other => other.to_string(),
             };

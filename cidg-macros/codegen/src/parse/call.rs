@@ -11,16 +11,7 @@ use super::syntax::{
     flattened, identifier, is_symbol, is_word, last_two_segments, unparenthesised,
 };
 use super::value::Value;
-use crate::graph::Function;
-
-/// The functions of `cidg::math`, each as one result of a run-time function.
-const SPECIAL: [(&str, Function, usize); 5] = [
-    ("erf", Function::Erf, 0),
-    ("bessel_j0", Function::Bessel, 0),
-    ("bessel_j1", Function::Bessel, 1),
-    ("elliptic_k", Function::Elliptic, 0),
-    ("elliptic_e", Function::Elliptic, 3),
-];
+use crate::graph::Spelling;
 
 fn is_self(expression: &Expr) -> bool {
     identifier(unparenthesised(expression)).is_some_and(|name| name == "self")
@@ -40,19 +31,20 @@ impl<'a> Interpreter<'a> {
         }
         let (owner, name) = last_two_segments(&call.func).unwrap_or_default();
         let arguments = self.evaluate_all(&call.args)?;
-        let special = SPECIAL.iter().find(|(special, ..)| *special == name);
+        let special = Spelling::find(&name).filter(|spelling| !spelling.is_method);
         match (owner.as_str(), special, arguments.as_slice()) {
             ("f64", _, [argument]) if name == "from" => self.widened(argument, call),
             ("f64" | "Vector3", _, [receiver, rest @ ..]) => {
                 self.method(&name, receiver, rest, &call.func)
             }
-            (_, Some(&(_, function, part)), [argument]) => {
+            (_, Some(special), _) if special.arguments.len() == arguments.len() => {
                 // A macro sees only names, so rustc checks that this one means our function.
                 let (theirs, ours) = (self.renamed(&call.func), quote::format_ident!("{name}"));
                 let check = quote_spanned!(call.func.span()=> same_function(cidg_kernel::math::#ours, #theirs));
                 self.host.code(quote!(cidg_kernel::#check;));
-                let argument = self.number(argument, call)?;
-                Ok(Value::Number(self.graph.call(function, part, argument)))
+                let numbers = arguments.iter().map(|argument| self.number(argument, call));
+                let numbers = numbers.collect::<Flow<Vec<_>>>()?;
+                Ok(Value::Number((special.build)(&mut self.graph, &numbers)))
             }
             _ => self.opaque(Expr::Call(call.clone()), None, &arguments, &call.func),
         }

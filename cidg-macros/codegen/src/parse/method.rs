@@ -1,7 +1,5 @@
 //! The methods of `f64` and of vectors, in terms of the graph's operations.
 
-use std::f64::consts::{LOG2_E, LOG10_E, PI};
-
 use quote::ToTokens;
 use syn::parse_quote;
 
@@ -9,28 +7,7 @@ use super::arithmetic::POWERS;
 use super::flow::{Flow, fail};
 use super::interpreter::Interpreter;
 use super::value::{Shape, Value};
-use crate::graph::{Function, Graph, Id, Op};
-
-/// The methods that are one result of a run-time function.
-const FUNCTIONS: [(&str, Function, usize); 17] = [
-    ("exp", Function::Exp, 0),
-    ("exp2", Function::Exp2, 0),
-    ("exp_m1", Function::ExpM1, 0),
-    ("ln", Function::Ln, 0),
-    ("ln_1p", Function::Ln1p, 0),
-    ("sin", Function::SinCos, 0),
-    ("cos", Function::SinCos, 1),
-    ("tan", Function::Tan, 0),
-    ("asin", Function::Asin, 0),
-    ("acos", Function::Acos, 0),
-    ("atan", Function::Atan, 0),
-    ("sinh", Function::SinhCosh, 0),
-    ("cosh", Function::SinhCosh, 1),
-    ("tanh", Function::TanhSech2, 0),
-    ("asinh", Function::Asinh, 0),
-    ("acosh", Function::Acosh, 0),
-    ("atanh", Function::Atanh, 0),
-];
+use crate::graph::{Function, Graph, Id, Spelling};
 
 /// The methods that only vectors have.
 const VECTOR_METHODS: &str = "norm magnitude norm_squared magnitude_squared normalize dot cross \
@@ -132,55 +109,12 @@ impl Interpreter<'_> {
 }
 
 fn number_method(graph: &mut Graph, name: &str, numbers: &[Id]) -> Option<Value> {
-    Some(Value::Number(match (name, numbers) {
-        ("sqrt", &[x]) => graph.sqrt(x),
-        ("cbrt", &[x]) => graph.build(Op::Cbrt, &[x]),
-        ("recip", &[x]) => graph.recip(x),
-        ("abs", &[x]) => graph.abs(x),
-        ("signum", &[x]) => graph.build(Op::Signum, &[x]),
-        ("to_radians", &[x]) => graph.scale(PI / 180.0, x),
-        ("to_degrees", &[x]) => graph.scale(180.0 / PI, x),
-        ("log2" | "log10", &[x]) => {
-            let ln = graph.call(Function::Ln, 0, x);
-            graph.scale(if name == "log2" { LOG2_E } else { LOG10_E }, ln)
-        }
-        ("log", &[x, base]) => {
-            let [ln, ln_base] = [x, base].map(|x| graph.call(Function::Ln, 0, x));
-            graph.div(ln, ln_base)
-        }
-        ("sin_cos", &[x]) => {
-            return Some(Value::list(
-                Shape::Tuple,
-                [0, 1].map(|part| Value::Number(graph.call(Function::SinCos, part, x))),
-            ));
-        }
-        ("powf", &[x, exponent]) => graph.powf(x, exponent),
-        ("hypot", &[x, y]) => graph.build(Op::Hypot, &[x, y]),
-        ("atan2", &[y, x]) => graph.build(Op::Atan2, &[y, x]),
-        ("mul_add", &[a, b, c]) => graph.mul_add(a, b, c),
-        ("max", &[a, b]) => graph.build(Op::Max, &[a, b]),
-        ("min", &[a, b]) => graph.min(a, b),
-        ("midpoint", &[a, b]) => {
-            let sum = graph.add(a, b);
-            graph.scale(0.5, sum)
-        }
-        ("clamp", &[x, low, high]) => {
-            let above = graph.build(Op::Max, &[x, low]);
-            let clamped = graph.min(above, high);
-            // Unlike `max` and `min`, `clamp` passes a NaN on.
-            let is_number = graph.compare(Op::Equal, x, x);
-            graph.select(is_number, clamped, x)
-        }
-        ("copysign", &[x, sign]) => {
-            let (magnitude, sign) = (graph.abs(x), graph.build(Op::Signum, &[sign]));
-            graph.mul(magnitude, sign)
-        }
-        (_, &[x]) => {
-            let &(_, function, part) = FUNCTIONS.iter().find(|(method, ..)| *method == name)?;
-            graph.call(function, part, x)
-        }
-        _ => return None,
-    }))
+    if let ("sin_cos", &[x]) = (name, numbers) {
+        let parts = [0, 1].map(|part| Value::Number(graph.call(Function::SinCos, part, x)));
+        return Some(Value::list(Shape::Tuple, parts));
+    }
+    let method = Spelling::find(name).filter(|spelling| spelling.is_method)?;
+    method.apply(graph, numbers).map(Value::Number)
 }
 
 fn unknown_method(name: &str) -> String {

@@ -37,8 +37,9 @@ pub use host::{Host, Line};
 pub use role::Role;
 pub use syntax::borrowed;
 
-use crate::calculus::{self, Model};
-use crate::graph::Graph;
+use crate::calculus;
+use crate::graph::{Graph, Id};
+use cidg_ir::Magnetism;
 use flow::{Flow, Stop};
 use interpreter::Interpreter;
 use value::{Shape, Value};
@@ -51,12 +52,21 @@ pub struct Program {
     pub entries: Vec<Entry>,
 }
 
+/// The results of the user's functions.
+pub struct Model {
+    pub potential: Id,
+    pub magnetism: Magnetism<Id>,
+}
+
 impl Program {
     /// The model without fields.
     pub fn empty() -> Self {
         let mut graph = Graph::default();
         let zero = graph.zero();
-        let model = Model { potential: zero, field: [zero; 3] };
+        let model = Model {
+            potential: zero,
+            magnetism: Magnetism { field: [zero; 3], vector_potential: None },
+        };
         Self { graph, host: Host::default(), model, entries: Vec::new() }
     }
 
@@ -83,17 +93,12 @@ impl Interpreter<'_> {
         let result =
             self.inline(function, vec![Value::list(Shape::Array, position)], &entry.name)?;
         let output = &function.sig.output;
-        if entry.role == Role::Potential {
-            let potential = self.number(&result, output)?;
-            model.potential = self.graph.named(potential, "u");
-            return Ok(());
-        }
-        model.field = self.vector(&result, output)?;
-        if entry.role == Role::VectorPotential {
-            model.field = calculus::curl(&mut self.graph, model.field);
-        }
-        for (component, name) in model.field.into_iter().zip(["bx", "by", "bz"]) {
-            self.graph.named(component, name);
+        match entry.role {
+            Role::Potential => model.potential = self.number(&result, output)?,
+            Role::MagneticField => model.magnetism.field = self.vector(&result, output)?,
+            Role::VectorPotential => {
+                model.magnetism.vector_potential = Some(self.vector(&result, output)?)
+            }
         }
         Ok(())
     }

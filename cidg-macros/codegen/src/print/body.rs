@@ -2,12 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::cost::Cost;
 use super::expression::Text;
 use super::names::Names;
-use super::order;
 use crate::graph::{AXES, Graph, Id, Op, Stage};
-use crate::schedule::count_uses;
+use cidg_ir::schedule::{count_uses, order};
 
 /// An operand is folded into its user only while that stays this short.
 const MAX_EXPRESSION_WIDTH: usize = 64;
@@ -52,7 +50,6 @@ pub struct Body<'a> {
     parts: HashMap<(Id, usize), Id>,
     pub references: HashMap<Id, Reference>,
     pub statements: Vec<Statement>,
-    pub costs: HashMap<Stage, Cost>,
 }
 
 impl<'a> Body<'a> {
@@ -62,15 +59,14 @@ impl<'a> Body<'a> {
         let mut body = Self {
             graph,
             names: Names::for_locals(),
-            owners: order::owners(graph, roots, &is_leaf),
+            owners: owners(graph, roots, &is_leaf),
             temporaries: HashMap::new(),
             parts: HashMap::new(),
             references: HashMap::new(),
             statements: Vec::new(),
-            costs: HashMap::new(),
         };
         let (leaves, order): (Vec<Id>, Vec<Id>) =
-            order::order(graph, roots, &is_leaf).into_iter().partition(|&id| is_leaf(id));
+            order(graph, roots, &is_leaf).into_iter().partition(|&id| is_leaf(id));
         for id in leaves {
             let reference = body.leaf(id, stored(id));
             body.references.insert(id, reference);
@@ -91,7 +87,6 @@ impl<'a> Body<'a> {
             }
         }
         for &id in &order {
-            body.costs.entry(graph.facts(id).stage).or_default().count(graph.op(id));
             if matches!(graph.op(id), Op::Part(_)) {
                 continue;
             }
@@ -194,4 +189,22 @@ impl<'a> Body<'a> {
         }
         self.push(id, pattern, defines, value);
     }
+}
+
+/// For each node, the name of its nearest user that has one.
+fn owners<'a>(
+    graph: &'a Graph,
+    roots: &[Id],
+    is_leaf: &dyn Fn(Id) -> bool,
+) -> HashMap<Id, &'a str> {
+    let mut owners = HashMap::new();
+    let mut pending: Vec<(Id, &str)> = roots.iter().rev().map(|&id| (id, "result")).collect();
+    while let Some((id, owner)) = pending.pop() {
+        let owner = graph.name(id).unwrap_or(owner);
+        if !owners.contains_key(&id) && !is_leaf(id) {
+            owners.insert(id, owner);
+            pending.extend(graph.operands(id).iter().rev().map(|&id| (id, owner)));
+        }
+    }
+    owners
 }

@@ -32,7 +32,10 @@ impl Text {
             magnitude if magnitude.is_nan() => "f64::NAN".to_owned(),
             magnitude => format!("{magnitude:?}"),
         };
-        Self { negative: value < 0.0, ..Self::atom(format!("L::of({literal})")) }
+        Self {
+            negative: value.is_sign_negative() && !value.is_nan(),
+            ..Self::atom(format!("L::of({literal})"))
+        }
     }
 
     /// The expression for `op`. Leaves and parts are the caller's to print.
@@ -73,8 +76,8 @@ impl Text {
                     Precedence::Prefix,
                 );
             }
-            (Op::Slope(function), _) => &format!("{}_slope", function.signature().0),
-            (Op::Call(function), _) => function.signature().0,
+            (Op::Slope(function), _) => function.names()[1],
+            (Op::Call(function), _) => function.names()[0],
             _ => function_name(op),
         };
         let arguments: Vec<String> = operands.iter().map(Self::whole).collect();
@@ -124,7 +127,6 @@ fn function_name(op: Op) -> &'static str {
         Op::MulAdd => "fma",
         Op::MulOrZero => "mul_or_zero",
         Op::Recip => "recip",
-        Op::OrZero => "or_zero",
         Op::RecipSqrt => "recip_sqrt",
         Op::Sqrt => "sqrt",
         Op::Cbrt => "cbrt",
@@ -139,6 +141,7 @@ fn function_name(op: Op) -> &'static str {
         Op::LessEqual => "L::le",
         Op::Equal => "L::eq",
         Op::Select => "select",
+        Op::Unless => "unless",
         _ => unreachable!("{op:?} is a leaf, an operator, or gone after scheduling"),
     }
 }

@@ -1,12 +1,12 @@
 //! Prints a kernel: the struct of its parameters, and its functions.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::body::Body;
 use super::names::Names;
 use super::{Page, routine};
-use crate::calculus::Kernel;
-use crate::graph::{AXES, Graph, Id, Op, Parameter, Stage};
+use crate::graph::{Graph, Id, Op, Parameter};
+use cidg_ir::{Definition, Kernel};
 
 /// The fields of a kernel's struct.
 pub(super) struct Fields {
@@ -18,31 +18,14 @@ pub(super) struct Fields {
 }
 
 impl Fields {
-    /// `label` suggests a name for the expression in a slot.
-    pub fn new(graph: &Graph, kernel: &Kernel, label: impl Fn(usize) -> String) -> Self {
-        let roots: Vec<Id> =
-            kernel.routines.iter().flat_map(|routine| routine.result.ids()).collect();
-        // A sign costs nothing, so it is not worth a field.
-        let is_stored = |id| {
-            graph.facts(id).stage == Stage::Parameters && !matches!(graph.op(id), Op::Scale(_))
-        };
-        let mut derived = graph.reachable(&roots, |id| !is_stored(id));
-        derived.retain(|&id| is_stored(id) && !graph.operands(id).is_empty());
-        let given: BTreeSet<(Parameter, Id)> = (graph.reachable(&roots, |_| true).into_iter())
-            .filter_map(|id| {
-                if let Op::Parameter(parameter) = graph.op(id) {
-                    Some((parameter, id))
-                } else {
-                    None
-                }
-            })
-            .collect();
-
+    pub fn new(definition: &Definition, kernel: &Kernel) -> Self {
+        let graph = &kernel.graph;
+        let mut derived = kernel.stored();
+        derived.retain(|&id| !graph.operands(id).is_empty());
         let mut scope = Names::default();
         let mut fields = Self { given: Vec::new(), derived, names: HashMap::new() };
-        for (parameter, id) in given {
-            let axis = parameter.axis.map_or("", |axis| AXES[axis]);
-            let name = scope.fresh(&format!("{}_{axis}", label(parameter.slot)));
+        for (parameter, id) in definition.parameters() {
+            let name = scope.fresh(graph.name(id).unwrap_or_default());
             fields.given.push((parameter, name.clone()));
             fields.names.insert(id, name);
         }
@@ -62,7 +45,8 @@ impl Fields {
     }
 }
 
-pub(super) fn print(graph: &Graph, kernel: &Kernel, fields: &Fields) -> String {
+pub(super) fn print(kernel: &Kernel, fields: &Fields) -> String {
+    let graph = &kernel.graph;
     let mut page = Page::default();
     page.line("#[derive(Clone, Copy, Default)]");
     page.open("pub struct Compiled {");
@@ -73,24 +57,18 @@ pub(super) fn print(graph: &Graph, kernel: &Kernel, fields: &Fields) -> String {
         print_derive(&mut page, graph, fields);
     }
 
-    let mut functions = Page { depth: 1, ..Page::default() };
-    let mut operations = 0;
-    for routine in &kernel.routines {
-        functions.line("");
-        let count = routine::print(&mut functions, graph, routine, &fields.names);
-        if routine.unknown.is_some() {
-            operations = operations.max(count);
-        }
-    }
     page.line("");
     page.open("impl Kernel for Compiled {");
-    page.line(format!("const OPERATIONS: usize = {operations};"));
+    page.line(format!("const OPERATIONS: usize = {};", kernel.operations()));
     page.line(format!("const PIECEWISE: bool = {};", kernel.piecewise));
     page.line(format!("const SEPARABLE: bool = {};", kernel.separable));
     page.line(format!("const GRADIENT_PATTERN: [bool; 3] = {:?};", kernel.gradient_pattern));
     page.line(format!("const FIELD_PATTERN: [bool; 3] = {:?};", kernel.field_pattern));
     page.line(format!("const KEEPS_SPEED: bool = {};", kernel.keeps_speed));
-    page.text += &functions.text;
+    for routine in &kernel.routines {
+        page.line("");
+        routine::print(&mut page, graph, routine, &fields.names);
+    }
     page.close("}");
     page.text
 }

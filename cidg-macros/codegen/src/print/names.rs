@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-/// What a local must not shadow: the arguments, and the functions that kernels call.
+use crate::graph::Function;
+
+/// What a local must not shadow, beside the table's functions: arguments, and small operations.
 const RESERVED: &str = "x y z x0 y0 z0 vx vy vz ux uy uz tau k iteration fma sqrt abs max recip \
-    or_zero recip_sqrt mul_or_zero signum select slope_derivatives exp exp2 exp_m1 ln \
-    ln_1p power powf sin_cos tan asin acos atan atan2 sinh_cosh tanh_sech2 asinh acosh atanh erf \
-    bessel elliptic cbrt hypot";
+    recip_sqrt mul_or_zero signum select unless always slope_derivatives powf atan2 cbrt hypot";
 
 /// The names that are taken in one scope, each with the last number that was appended to it.
 #[derive(Default)]
@@ -21,7 +21,10 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 impl Names {
     /// The scope of a generated function.
     pub fn for_locals() -> Self {
-        Self(RESERVED.split_whitespace().map(|name| (name.to_owned(), 1)).collect())
+        let functions = Function::ALL.iter().map(|function| function.names()[0]);
+        Self(
+            RESERVED.split_whitespace().chain(functions).map(|name| (name.to_owned(), 1)).collect(),
+        )
     }
 
     pub fn reserve(&mut self, name: &str) {

@@ -4,33 +4,28 @@ use std::collections::{HashMap, HashSet};
 
 use super::Page;
 use super::body::{Body, Statement};
-use crate::calculus::{Routine, Tree};
 use crate::graph::{Graph, Id, Stage};
+use cidg_ir::motion::{Routine, Tree};
+use cidg_ir::schedule::Cost;
 
 /// Longer code is split into functions of about this many operations. The time that rustc and LLVM
 /// take for one function grows faster than its length.
 const PIECE: usize = 250;
 
-/// Prints `routine`, and returns its operations: those of one iteration, if it has one.
+/// Prints `routine`.
 pub(super) fn print(
     page: &mut Page,
     graph: &Graph,
     routine: &Routine,
     fields: &HashMap<Id, String>,
-) -> usize {
+) {
     let roots = routine.result.ids();
     let body = Body::new(graph, &roots, &|id| fields.get(&id).map(String::as_str));
-    let cost = |stage| body.costs.get(&stage).copied().unwrap_or_default();
     let (once, repeated): (Vec<&Statement>, Vec<&Statement>) =
         body.statements.iter().partition(|statement| statement.stage < Stage::Iteration);
 
     page.line(format!("// {}", routine.summary));
-    if routine.unknown.is_some() {
-        page.line(format!("// Once a step: {}.", cost(Stage::Start)));
-        page.line(format!("// Each iteration: {}.", cost(Stage::Iteration)));
-    } else {
-        page.line(format!("// Cost: {}.", cost(Stage::Start)));
-    }
+    Cost::sentences(graph, routine).iter().for_each(|cost| page.line(format!("// {cost}")));
     page.line("#[inline(always)]");
     page.open(format!("fn {}<L: Lane>(", routine.name));
     page.line("&self,");
@@ -57,7 +52,6 @@ pub(super) fn print(
         page.close("})");
     }
     page.close("}");
-    cost(if routine.unknown.is_some() { Stage::Iteration } else { Stage::Start }).total()
 }
 
 /// Consecutive statements, and those of their variables that later code reads.

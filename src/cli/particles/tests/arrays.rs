@@ -31,11 +31,11 @@ fn every_kind_of_array_gives_the_clean_rows() {
         assert_eq!(read(&bytes), Ok(ROWS.to_vec()));
         assert_eq!(table(&bytes, Kind::Points).rows, points());
     }
-    assert!(table(structured(), Kind::Starts).warning[0].contains("column \"mass\" is"));
+    assert!(table(structured(), Kind::Starts).warnings[0].contains("column \"mass\" is"));
     let mut latin = structured();
     let letter = latin.windows(4).position(|word| word == b"mass").unwrap() + 1;
     latin[letter] = 0xe4;
-    assert!(table(latin, Kind::Starts).warning[0].contains("mäss"));
+    assert!(table(latin, Kind::Starts).warnings[0].contains("mäss"));
     let whole = [3_i16, -1, 0, 0, 2, 0];
     for bytes in [
         npy("'>i2'", false, "(6,)", whole.into_iter().flat_map(i16::to_be_bytes)),

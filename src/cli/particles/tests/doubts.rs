@@ -1,7 +1,7 @@
 use super::*;
 
 fn warnings(text: &str) -> String {
-    table(text, Kind::Starts).warning.join("\n")
+    table(text, Kind::Starts).warnings.join("\n")
 }
 
 /// [`CLEAN`] with a column before the others.
@@ -26,7 +26,7 @@ fn the_numbers_of_columns_are_no_particle() {
     }
     for top in ["x,y,z,vx,vy,vz\n0,1,2,3,4,5", "0.0,1.0,2.0,3.0,4.0,5.0"] {
         let table = table(format!("{top}\n{}", body()), Kind::Starts);
-        assert_eq!((table.rows.len(), table.warning), (3, vec![]));
+        assert_eq!((table.rows.len(), table.warnings), (3, vec![]));
     }
 }
 
@@ -51,7 +51,7 @@ fn ignored_columns_that_may_be_physics_are_named() {
     for name in ["mass", "Charge", "q", "m", "q/m", "species", "Energy [eV]", "time", "t", "px"] {
         let table = table(with_column(name, "1"), Kind::Starts);
         assert_eq!(table.rows, ROWS);
-        assert!(table.warning[0].contains(&format!("the column {name:?} is ignored")));
+        assert!(table.warnings[0].contains(&format!("the column {name:?} is ignored")));
     }
     assert!(warnings(&with_column("particle", "electron")).contains("\"particle\""));
     assert!(warnings(&with_column("q,id,m", "1,1,1")).contains("columns \"q\", \"m\" are"));

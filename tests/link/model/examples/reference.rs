@@ -12,6 +12,8 @@ use std::path::Path;
 
 use cidg::method::{Boris, CidgC, Lim};
 use cidg::{Error, Method, Model, State, Stepper};
+use cidg_core::__private::AnyMethod;
+use cidg_fields::ModelFile;
 use drift::Drift;
 use mirror::Mirror;
 
@@ -82,6 +84,22 @@ fn run_mirror(folder: &Path, method: impl Method) -> Outcome {
     run(&folder.join(format!("mirror-{method}.bin")), &stepper, &starts(), [1, STEPS])
 }
 
+fn run_files(folder: &Path, example: &[State]) -> Outcome {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../..");
+    let mut drift = ModelFile::open(root.join("examples/link/drift.toml"))?;
+    drift.set("strength", 0.02)?;
+    let stepper = Stepper::new(drift, AnyMethod::CIDG_C, 0.3)?;
+    run(&folder.join("example-file.bin"), &stepper, example, [1, 1000])?;
+
+    let mut trap = ModelFile::open(root.join("tests/link/hosts/trap.toml"))?;
+    trap.set("depth", 0.08)?;
+    AnyMethod::USUAL.into_iter().try_for_each(|method| {
+        let stepper = Stepper::new(trap.clone(), method, 0.2)?.with_charge_to_mass(-1.5)?;
+        // Two blocks and a part of one, with both particles that fail.
+        run(&folder.join(format!("trap-{method}.bin")), &stepper, &starts()[..37], [1, STEPS])
+    })
+}
+
 fn main() -> Outcome {
     let folder = std::env::args_os().nth(1).ok_or("give the folder to write to")?;
     let folder = Path::new(&folder);
@@ -91,6 +109,7 @@ fn main() -> Outcome {
     let start = |i| State::new([0.0, 1.0 + f64::from(i) / 1024.0, 0.0], [0.1, 0.0, 0.0]);
     let example: Vec<_> = (0..1001).map(start).collect();
     run(&folder.join("example.bin"), &stepper, &example, [1, 1000])?;
+    run_files(folder, &example)?;
 
     let stepper = stepper.with_charge_to_mass(-1.5)?;
     run(&folder.join("drift.bin"), &stepper, &starts(), [1, STEPS])?;

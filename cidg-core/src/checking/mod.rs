@@ -1,0 +1,58 @@
+//! Checks a model's kernel against its functions as they were written.
+
+mod checks;
+mod jumps;
+mod probe;
+mod report;
+mod subject;
+
+use std::ops::RangeInclusive;
+
+use nalgebra::Vector3;
+
+pub use report::Report;
+
+use self::probe::Probe;
+use self::subject::Subject;
+use crate::model::{Generated, Model, Written};
+use crate::stepping::driver::Run;
+use crate::stepping::method::{Advance, CidgC};
+
+/// Checks the generated kernel of `model` against the functions as you wrote them, at 500 points of
+/// a box whose ranges in x, y and z are `region`, and where the planes through the origin and through
+/// the middle of the box meet it: alone, in axes, and in points.
+///
+/// It compares U and B, their derivatives, the discrete gradient on long and short legs, the Newton
+/// and Boris updates, and a step in SIMD lanes. Each may differ only by the round-off that your own
+/// functions show at that point. Points where they are not finite are skipped. The points are the
+/// same on every run.
+///
+/// The report also notes a B that is not divergence-free, and a vector potential that jumps. A region that is empty or not finite
+/// gives a report that says so, and has not passed.
+pub fn verify<M: Model>(model: &M, region: [RangeInclusive<f64>; 3]) -> Report {
+    let kernel = model.cidg_kernel();
+    let engine = Run::new(1.0, 1.0).ok().map(|run| CidgC.engine(kernel.clone(), run));
+    checks::run(Subject { written: model, kernel: &kernel }, engine.as_ref(), &region)
+}
+
+/// [`verify`] without the step in SIMD lanes, which takes most of its compile time.
+pub fn verify_portable<M: Generated>(model: &M, region: [RangeInclusive<f64>; 3]) -> Report {
+    checks::run(Subject { written: model, kernel: &model.cidg_kernel() }, None, &region)
+}
+
+/// The round-off that U as written shows near a point, over distances far below `scale`.
+pub fn potential_round_off(model: &dyn Written, at: Vector3<f64>, scale: f64) -> Option<f64> {
+    // Evenly rounded samples can look smooth by chance, but not at every spacing.
+    let probe = |share: f64| {
+        Probe::scalar(
+            &|at| model.potential_as_written(at.into()),
+            at,
+            Vector3::repeat(share * scale),
+        )
+    };
+    [1e-4, 1.7e-4, 2.9e-4, 4.3e-4]
+        .into_iter()
+        .filter_map(probe)
+        .map(|probe| probe.round_off())
+        .reduce(f64::max)
+}

@@ -1,0 +1,98 @@
+//! A model: its functions as they were written, and its kernel from either back end.
+
+pub mod blueprint;
+pub mod fields;
+pub mod kernel;
+pub mod parameter;
+pub mod tape;
+mod unbounded;
+
+use cidg_ir::Magnetism;
+use nalgebra::Vector3;
+
+use self::blueprint::Carried;
+use self::fields::Fields;
+use self::kernel::Kernel;
+use self::tape::Tape;
+
+/// A potential U(x) and a magnetic field B(x), from `#[cidg_model]` or from a model file.
+///
+/// Nothing else implements this trait.
+#[diagnostic::on_unimplemented(note = "put `#[cidg_model]` on the `impl` block of `{Self}`")]
+pub trait Model: Generated {
+    /// The generated code, formatted, for review and for snapshot tests.
+    ///
+    /// It is the same on every build with one version of cidg. A model file has none.
+    const SOURCE: &'static str;
+
+    /// The mathematics in short, for review and for snapshot tests: U, B and each difference
+    /// quotient in the model's own names, and the operations that each routine takes.
+    ///
+    /// It is the same on every build with one version of cidg.
+    fn outline(&self) -> String {
+        Generated::cidg_kernel(self).blueprint().outline()
+    }
+
+    /// The discrete gradient G(from, to), for which G · (to − from) = U(to) − U(from).
+    ///
+    /// It walks from `from` to `to` along x, then y, then z. Each component is the change of U on
+    /// that leg over the leg's length, or the partial derivative where the leg has no length.
+    fn discrete_gradient(
+        &self,
+        from: impl Into<Vector3<f64>>,
+        to: impl Into<Vector3<f64>>,
+    ) -> Vector3<f64> {
+        let kernel = Generated::cidg_kernel(self);
+        kernel.discrete_gradient_at(from.into().into(), to.into().into()).into()
+    }
+}
+
+/// The part of a [`Model`] that only the run time calls.
+pub trait Generated: Written {
+    /// The generated functions.
+    type Kernel: Kernel;
+    /// Evaluates everything that does not depend on position.
+    fn cidg_kernel(&self) -> Self::Kernel;
+}
+
+/// The user's own functions, which no pass of the compiler has touched.
+pub trait Written {
+    /// What a report calls the model.
+    fn name_in_reports(&self) -> String {
+        std::any::type_name::<Self>().to_owned()
+    }
+    /// `potential`.
+    fn potential_as_written(&self, _position: [f64; 3]) -> f64 {
+        0.0
+    }
+    /// `magnetic_field` and `vector_potential`.
+    fn magnetism_as_written(&self, _position: [f64; 3]) -> Magnetism {
+        Magnetism::default()
+    }
+}
+
+/// A compiled model that runs on the tape.
+#[derive(Clone, Copy)]
+pub struct OnTape<M>(pub M);
+
+impl<M: Model> Model for OnTape<M> {
+    const SOURCE: &'static str = M::SOURCE;
+}
+
+impl<M: Generated> Generated for OnTape<M> {
+    type Kernel = Tape;
+
+    fn cidg_kernel(&self) -> Tape {
+        Tape::of(&self.0.cidg_kernel())
+    }
+}
+
+impl<M: Written> Written for OnTape<M> {
+    fn potential_as_written(&self, position: [f64; 3]) -> f64 {
+        self.0.potential_as_written(position)
+    }
+
+    fn magnetism_as_written(&self, position: [f64; 3]) -> Magnetism {
+        self.0.magnetism_as_written(position)
+    }
+}

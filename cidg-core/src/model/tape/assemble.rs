@@ -1,0 +1,233 @@
+//! Turns the nodes of a routine into instructions on registers.
+
+use std::collections::HashMap;
+
+use cidg_ir::graph::{Graph, Id, Op, Stage};
+use cidg_ir::schedule::order;
+
+use super::sequence::{Instruction, Opcode, Value, sequence};
+
+/// What a register holds before a routine begins.
+pub(super) enum Preset {
+    Literal(f64),
+    /// A node that depends on the parameters alone.
+    Stored(Id),
+}
+
+/// Instructions, in runs of one opcode.
+#[derive(Default)]
+pub(super) struct Code {
+    /// Each opcode, with the number of `places` that its run takes.
+    pub runs: Vec<(Opcode, u32)>,
+    /// For each instruction, the registers of its operands and then those of its results.
+    pub places: Vec<u32>,
+}
+
+/// Its first registers hold the presets, and the next the inputs.
+pub(super) struct Routine {
+    pub presets: Vec<Preset>,
+    pub registers: usize,
+    pub once: Code,
+    pub each_iteration: Code,
+    pub results: Vec<u32>,
+}
+
+impl Routine {
+    pub fn new(graph: &Graph, inputs: &[Id], roots: &[Id], is_stored: &dyn Fn(Id) -> bool) -> Self {
+        let mut draft = Draft::default();
+        let inputs: Vec<Value> =
+            inputs.iter().map(|&id| draft.input(id, graph.facts(id).stage)).collect();
+        for id in order(graph, roots, &|id| graph.operands(id).is_empty() || is_stored(id)) {
+            if !draft.nodes.contains_key(&id) {
+                let signed = draft.node(graph, id, is_stored(id));
+                draft.nodes.insert(id, signed);
+            }
+        }
+        let results: Vec<Value> = roots.iter().map(|root| draft.plain(draft.nodes[root])).collect();
+        let Draft { presets, instructions, stages, .. } = draft;
+        let (each, once): (Vec<_>, Vec<_>) = (instructions.into_iter())
+            .partition(|instruction| stages[instruction.results.start] == Stage::Iteration);
+        let [once, each] = [once, each].map(|instructions| sequence(instructions, stages.len()));
+
+        let fixed: Vec<Value> = presets.iter().map(|(value, _)| *value).chain(inputs).collect();
+        let mut registers = Registers::new(stages.len(), &fixed);
+        registers.keep(results.iter().copied());
+        // Every iteration reads these again.
+        let operands = each.iter().flat_map(|instruction| &instruction.operands);
+        registers.keep(operands.copied().filter(|&value| stages[value] < Stage::Iteration));
+        let [once, each_iteration] =
+            [once, each].map(|instructions| registers.assign(&instructions));
+        Self {
+            presets: presets.into_iter().map(|(_, preset)| preset).collect(),
+            registers: registers.count as usize,
+            once,
+            each_iteration,
+            results: results.iter().map(|&value| registers.places[value]).collect(),
+        }
+    }
+}
+
+/// A value, and whether it is to be negated. Most users take the sign along at no cost.
+type Signed = (Value, bool);
+
+#[derive(Default)]
+struct Draft {
+    /// When each value is computed.
+    stages: Vec<Stage>,
+    nodes: HashMap<Id, Signed>,
+    negations: HashMap<Value, Value>,
+    presets: Vec<(Value, Preset)>,
+    instructions: Vec<Instruction>,
+}
+
+impl Draft {
+    fn value(&mut self, stage: Stage) -> Value {
+        self.stages.push(stage);
+        self.stages.len() - 1
+    }
+
+    fn input(&mut self, id: Id, stage: Stage) -> Value {
+        let value = self.value(stage);
+        self.nodes.insert(id, (value, false));
+        value
+    }
+
+    fn preset(&mut self, preset: Preset) -> Value {
+        let value = self.value(Stage::Parameters);
+        self.presets.push((value, preset));
+        value
+    }
+
+    /// Adds an instruction, and returns the first of its results.
+    fn emit(&mut self, opcode: Opcode, operands: &[Value], results: usize) -> Value {
+        let stage = operands.iter().map(|&value| self.stages[value]).max().unwrap_or_default();
+        let first = self.stages.len();
+        self.stages.resize(first + results, stage);
+        self.instructions.push(Instruction {
+            opcode,
+            operands: operands.to_vec(),
+            results: first..first + results,
+        });
+        first
+    }
+
+    /// The value with its sign applied.
+    fn plain(&mut self, (value, negated): Signed) -> Value {
+        if !negated {
+            return value;
+        }
+        if !self.negations.contains_key(&value) {
+            let negation = self.emit(Opcode::Neg, &[value], 1);
+            self.negations.insert(value, negation);
+        }
+        self.negations[&value]
+    }
+
+    fn node(&mut self, graph: &Graph, id: Id, is_stored: bool) -> Signed {
+        match graph.op(id) {
+            Op::Constant(value) => return (self.preset(Preset::Literal(value.get())), false),
+            Op::Truth(holds) => return (self.preset(Preset::Literal(holds.into())), false),
+            _ if is_stored => return (self.preset(Preset::Stored(id)), false),
+            _ => {}
+        }
+        let operands: Vec<Signed> = graph.operands(id).iter().map(|id| self.nodes[id]).collect();
+        let value = match (graph.op(id), &operands[..]) {
+            (Op::Part(part), &[(first, _)]) => first + part,
+            (Op::Scale(factor), &[(a, negated)]) if factor.get() == -1.0 => return (a, !negated),
+            (Op::Scale(factor), &[(a, negated)]) => {
+                let factor = self.preset(Preset::Literal(factor.get()));
+                return (self.emit(Opcode::Mul, &[factor, a], 1), negated);
+            }
+            (Op::Mul, &[(a, minus_a), (b, minus_b)]) => {
+                return (self.emit(Opcode::Mul, &[a, b], 1), minus_a != minus_b);
+            }
+            (Op::Add | Op::Sum, &[(a, false), (b, false)]) => self.emit(Opcode::Add, &[a, b], 1),
+            (Op::Add | Op::Sum, &[a, (b, true)] | &[(b, true), a]) => {
+                let a = self.plain(a);
+                self.emit(Opcode::Sub, &[a, b], 1)
+            }
+            (Op::MulAdd, &[(a, minus_a), (b, minus_b), (c, minus_term)]) => self.emit(
+                Opcode::MulAdd { minus_product: minus_a != minus_b, minus_term },
+                &[a, b, c],
+                1,
+            ),
+            (op, _) => {
+                let mut values = Vec::new();
+                for (&operand, signed) in graph.operands(id).iter().zip(operands) {
+                    let first = self.plain(signed);
+                    values.extend(first..first + graph.op(operand).results());
+                }
+                let opcode = match op {
+                    Op::Recip => Opcode::Recip,
+                    Op::Sqrt => Opcode::Sqrt,
+                    Op::RecipSqrt => Opcode::RecipSqrt,
+                    op => Opcode::Other(op),
+                };
+                self.emit(opcode, &values, op.results())
+            }
+        };
+        (value, false)
+    }
+}
+
+/// Gives values their registers, and reuses each after its last reader so that all stay in the cache.
+struct Registers {
+    places: Vec<u32>,
+    is_kept: Vec<bool>,
+    free: Vec<u32>,
+    count: u32,
+}
+
+impl Registers {
+    fn new(values: usize, fixed: &[Value]) -> Self {
+        let mut registers = Self {
+            places: vec![0; values],
+            is_kept: vec![false; values],
+            free: Vec::new(),
+            count: 0,
+        };
+        fixed.iter().for_each(|&value| registers.place(value));
+        registers.keep(fixed.iter().copied());
+        registers
+    }
+
+    fn keep(&mut self, values: impl Iterator<Item = Value>) {
+        values.for_each(|value| self.is_kept[value] = true);
+    }
+
+    fn place(&mut self, value: Value) {
+        self.places[value] = self.free.pop().unwrap_or_else(|| {
+            self.count += 1;
+            self.count - 1
+        });
+    }
+
+    fn assign(&mut self, instructions: &[Instruction]) -> Code {
+        let mut readers = vec![0_u32; self.places.len()];
+        instructions
+            .iter()
+            .flat_map(|instruction| &instruction.operands)
+            .for_each(|&value| readers[value] += 1);
+        let mut code = Code::default();
+        for Instruction { opcode, operands, results } in instructions {
+            for &value in operands {
+                code.places.push(self.places[value]);
+                readers[value] -= 1;
+                if readers[value] == 0 && !self.is_kept[value] {
+                    self.free.push(self.places[value]);
+                }
+            }
+            results.clone().for_each(|value| self.place(value));
+            code.places.extend(&self.places[results.clone()]);
+            let unread =
+                results.clone().filter(|&value| readers[value] == 0 && !self.is_kept[value]);
+            self.free.extend(unread.map(|value| self.places[value]));
+            let length = (operands.len() + results.len()) as u32;
+            match code.runs.last_mut() {
+                Some((last, total)) if last == opcode => *total += length,
+                _ => code.runs.push((*opcode, length)),
+            }
+        }
+        code
+    }
+}

@@ -1,0 +1,97 @@
+//! Orders instructions into runs of one opcode, so that the machine decides once for many.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use cidg_ir::graph::Op;
+
+/// How far ahead an instruction may be taken from. More would keep too many values alive.
+const WINDOW: usize = 96;
+/// About the cycles that the machine takes to issue one instruction.
+const ISSUE: u32 = 4;
+
+/// The result of an instruction, an input or a preset.
+pub(super) type Value = usize;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opcode {
+    Add,
+    Sub,
+    Mul,
+    MulAdd { minus_product: bool, minus_term: bool },
+    Neg,
+    Recip,
+    Sqrt,
+    RecipSqrt,
+    Other(Op),
+}
+
+pub(super) struct Instruction {
+    pub opcode: Opcode,
+    pub operands: Vec<Value>,
+    pub results: Range<Value>,
+}
+
+impl Opcode {
+    /// About the cycles until its result can be read, with the way through memory.
+    fn latency(self) -> u32 {
+        match self {
+            Self::Recip => 26,
+            Self::Sqrt => 34,
+            _ => 12,
+        }
+    }
+}
+
+/// `instructions`, which are in a valid order, in a faster one. There are so many `values` in all.
+pub(super) fn sequence(instructions: Vec<Instruction>, values: usize) -> Vec<Instruction> {
+    // When each value is ready. `None` is for those whose instruction is still waiting.
+    let mut ready = vec![Some(0); values];
+    instructions.iter().for_each(|instruction| ready[instruction.results.clone()].fill(None));
+    let (mut later, mut window) = (instructions.into_iter(), Vec::new());
+    let (mut ordered, mut clock) = (Vec::<Instruction>::new(), 0);
+    loop {
+        window.extend(later.by_ref().take(WINDOW - window.len()));
+        let start = |instruction: &Instruction| {
+            instruction
+                .operands
+                .iter()
+                .try_fold(0, |latest: u32, &value| Some(latest.max(ready[value]?)))
+        };
+        let startable: Vec<(usize, u32)> = window
+            .iter()
+            .enumerate()
+            .filter_map(|(index, own)| Some((index, start(own)?)))
+            .collect();
+        let Some(earliest) = startable.iter().map(|&(_, start)| start).min() else {
+            return ordered;
+        };
+        clock = clock.max(earliest);
+        // A run goes on while it need not wait long. Then slow operations come first, or the longest run.
+        let current = ordered.last().map(|last| last.opcode);
+        let goes_on = startable.iter().find(|&&(index, start)| {
+            Some(window[index].opcode) == current && start <= clock + 3 * ISSUE
+        });
+        let best = || {
+            let mut runs: Vec<(Opcode, usize)> = Vec::new();
+            for opcode in startable.iter().map(|&(index, _)| window[index].opcode) {
+                match runs.iter_mut().find(|(other, _)| *other == opcode) {
+                    Some((_, length)) => *length += 1,
+                    None => runs.push((opcode, 1)),
+                }
+            }
+            runs.sort_by_key(|&(opcode, length)| Reverse((opcode.latency(), length)));
+            runs.iter().find_map(|&(opcode, _)| {
+                startable
+                    .iter()
+                    .find(|&&(index, start)| window[index].opcode == opcode && start <= clock)
+            })
+        };
+        let Some(&(index, start)) = goes_on.or_else(best) else { return ordered };
+        let instruction = window.remove(index);
+        ready[instruction.results.clone()]
+            .fill(Some(clock.max(start) + instruction.opcode.latency()));
+        clock += ISSUE;
+        ordered.push(instruction);
+    }
+}

@@ -1,0 +1,137 @@
+//! Performs an operation of the graph that is known only at run time.
+
+use cidg_ir::graph::{Function, Op};
+
+use super::lane::Lane;
+use super::math::functions::*;
+use super::support::*;
+
+/// The registers of an interpreter, and the list of those that an operation reads and then writes.
+///
+/// A register is [`Lane::WIDTH`] numbers, and a truth value in it is 0 or 1.
+pub struct Operands<'a> {
+    pub registers: &'a mut [f64],
+    pub places: std::slice::Iter<'a, u32>,
+}
+
+#[inline(always)]
+pub fn load<L: Lane>(registers: &[f64], place: u32) -> L {
+    let first = place as usize * L::WIDTH;
+    L::load(&registers[first..first + L::WIDTH])
+}
+
+#[inline(always)]
+pub fn store<L: Lane>(registers: &mut [f64], place: u32, value: L) {
+    let first = place as usize * L::WIDTH;
+    value.store(&mut registers[first..first + L::WIDTH]);
+}
+
+/// One number, or the several that a function returns.
+trait Values<L>: Sized {
+    fn read(from: &mut Operands<'_>) -> Self;
+    fn write(self, to: &mut Operands<'_>);
+}
+
+impl<L: Lane> Values<L> for L {
+    #[inline(always)]
+    fn read(from: &mut Operands<'_>) -> Self {
+        let place = from.next_place();
+        load(from.registers, place)
+    }
+
+    #[inline(always)]
+    fn write(self, to: &mut Operands<'_>) {
+        let place = to.next_place();
+        store(to.registers, place, self);
+    }
+}
+
+impl<L: Lane, const N: usize> Values<L> for [L; N] {
+    #[inline(always)]
+    fn read(from: &mut Operands<'_>) -> Self {
+        let mut values = [L::of(0.0); N];
+        for value in &mut values {
+            *value = Values::<L>::read(from);
+        }
+        values
+    }
+
+    #[inline(always)]
+    fn write(self, to: &mut Operands<'_>) {
+        for value in self {
+            Values::<L>::write(value, to);
+        }
+    }
+}
+
+impl Operands<'_> {
+    #[inline(always)]
+    fn next_place(&mut self) -> u32 {
+        *self.places.next().expect("an operation has a place for each operand and result")
+    }
+
+    /// Any operation but a leaf, a part and plain arithmetic, which an interpreter does itself.
+    #[inline(always)]
+    pub fn perform<L: Lane>(&mut self, op: Op) {
+        macro_rules! next {
+            () => {
+                Values::<L>::read(self)
+            };
+            (number $($name:ident)?) => {
+                <L as Values<L>>::read(self)
+            };
+            (truth) => {
+                L::of(0.0).lt(next!())
+            };
+        }
+        macro_rules! result {
+            ($value:expr) => {{
+                let value = $value;
+                Values::<L>::write(value, self)
+            }};
+            (truth $holds:expr) => {
+                result!(L::select($holds, L::of(1.0), L::of(0.0)))
+            };
+        }
+        macro_rules! dispatch {
+            (
+                calls {$(
+                    $function:ident: $call:ident, $slope:ident($($extra:ident),*) -> $values:literal,
+                    $growth:expr, $names:tt, |$at:ident| $derivative:expr;
+                )*}
+                formulas $formulas:tt
+            ) => {
+                match op {
+                    $(Op::Call(Function::$function) => result!($call::<L>(next!() $(, next!(number $extra))*)),)*
+                    $(Op::Slope(Function::$function) => {
+                        result!($slope::<L>(next!(), next!(), next!(), next!() $(, next!(number $extra))*))
+                    })*
+                    _ => unreachable!("{op:?} is for the interpreter itself"),
+                }
+            };
+        }
+        match op {
+            Op::MulOrZero => result!(mul_or_zero::<L>(next!(), next!())),
+            Op::Cbrt => result!(cbrt::<L>(next!())),
+            Op::Hypot => result!(hypot::<L>(next!(), next!())),
+            Op::Atan2 => result!(atan2::<L>(next!(), next!())),
+            Op::Powf => result!(powf::<L>(next!(), next!())),
+            Op::Abs => result!(abs::<L>(next!())),
+            Op::Signum => result!(signum::<L>(next!())),
+            Op::Max => result!(max::<L>(next!(), next!())),
+            Op::SlopeDerivatives => {
+                let [a, b, slope, first_a, first_b, second_a, second_b]: [L; 7] = next!();
+                result!(slope_derivatives(a, b, slope, first_a, first_b, second_a, second_b));
+            }
+            Op::Less => result!(truth next!(number).lt(next!())),
+            Op::LessEqual => result!(truth next!(number).le(next!())),
+            Op::Equal => result!(truth next!(number).eq(next!())),
+            Op::And => result!(truth next!(truth) & next!(truth)),
+            Op::Or => result!(truth next!(truth) | next!(truth)),
+            Op::Not => result!(L::of(1.0) - next!(number)),
+            Op::Select => result!(select::<L>(next!(truth), next!(), next!())),
+            Op::Unless => result!(unless::<L>(next!(truth), next!())),
+            _ => cidg_ir::function_table!(dispatch),
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The one stepper without types. What builds on it is compiled once for all models and methods.
+
+use std::sync::Arc;
+
+use super::block::{BLOCK, Block};
+use super::driver::{self, OnFailure, Run};
+use super::ensemble::Ensemble;
+use super::error::Error;
+use super::peaks::Peaks;
+use super::scheme::Scheme;
+use super::state::State;
+use crate::model::fields::Fields;
+use crate::model::kernel::Kernel;
+
+/// A kernel and a scheme, with the settings of a run.
+///
+/// It lacks the model itself, which threads need not be able to share.
+#[derive(Clone)]
+pub struct Engine {
+    drive: Arc<dyn Drive>,
+    /// What a call does unless it is told otherwise.
+    pub run: Run,
+}
+
+trait Drive: Send + Sync {
+    fn fields(&self) -> &dyn Fields;
+    fn advance(
+        &self,
+        run: &Run,
+        state: &mut State,
+        peaks: Option<&mut Peaks>,
+    ) -> Result<u64, Error>;
+    fn advance_block(
+        &self,
+        run: &Run,
+        block: &mut Block,
+        active: u32,
+        peaks: Option<&mut Peaks<BLOCK>>,
+        on_failure: OnFailure<'_>,
+    );
+}
+
+impl<K: Kernel, S: Scheme> Drive for (K, S) {
+    fn fields(&self) -> &dyn Fields {
+        &self.0
+    }
+
+    fn advance(
+        &self,
+        run: &Run,
+        state: &mut State,
+        peaks: Option<&mut Peaks>,
+    ) -> Result<u64, Error> {
+        driver::advance_one(&self.0, self.1, run, state, peaks)
+    }
+
+    fn advance_block(
+        &self,
+        run: &Run,
+        block: &mut Block,
+        active: u32,
+        peaks: Option<&mut Peaks<BLOCK>>,
+        on_failure: OnFailure<'_>,
+    ) {
+        driver::advance_block(&self.0, self.1, run, block, active, peaks, on_failure);
+    }
+}
+
+impl Engine {
+    pub(crate) fn new(kernel: impl Kernel, scheme: impl Scheme, run: Run) -> Self {
+        Self { drive: Arc::new((kernel, scheme)), run }
+    }
+
+    /// The fields that move the particles.
+    pub fn fields(&self) -> &dyn Fields {
+        self.drive.fields()
+    }
+
+    /// Advances one particle, raises its `peaks`, and returns the iterations that it took.
+    ///
+    /// # Errors
+    /// As for [`Stepper::advance`](crate::Stepper::advance).
+    pub fn advance(
+        &self,
+        run: &Run,
+        state: &mut State,
+        peaks: Option<&mut Peaks>,
+    ) -> Result<u64, Error> {
+        self.drive.advance(run, state, peaks)
+    }
+
+    /// Advances the `active` slots of a block, and leaves the others alone.
+    pub fn advance_block(
+        &self,
+        run: &Run,
+        block: &mut Block,
+        active: u32,
+        peaks: Option<&mut Peaks<BLOCK>>,
+        on_failure: OnFailure<'_>,
+    ) {
+        self.drive.advance_block(run, block, active, peaks, on_failure);
+    }
+
+    /// As [`Stepper::advance_all`](crate::Stepper::advance_all).
+    pub fn advance_all(&self, ensemble: &mut Ensemble, steps: u64) {
+        let run = Run { steps, ..self.run };
+        ensemble.advance(steps, &|block: &mut Block, active: u32, on_failure: OnFailure<'_>| {
+            self.advance_block(&run, block, active, None, on_failure);
+        });
+    }
+}

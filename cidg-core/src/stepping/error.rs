@@ -1,0 +1,136 @@
+//! What can go wrong, and what to try.
+
+/// Why a stepper could not be made, or a particle could not go on.
+///
+/// After an error the particle's state is that of its last good step.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The step size is zero, infinite or NaN.
+    #[error("the step size is {step_size}: give a finite, nonzero step (negative to run backward)")]
+    #[non_exhaustive]
+    InvalidStepSize {
+        /// The value that was given.
+        step_size: f64,
+    },
+
+    /// q/m is infinite or NaN.
+    #[error("the charge-to-mass ratio is {charge_to_mass}: give a finite one (is the mass zero?)")]
+    #[non_exhaustive]
+    InvalidChargeToMass {
+        /// The value that was given.
+        charge_to_mass: f64,
+    },
+
+    /// The position or the velocity is infinite or NaN.
+    #[error(
+        "the start is not finite (position {position:?}, velocity {velocity:?}): \
+         check the initial conditions"
+    )]
+    #[non_exhaustive]
+    NonFiniteStart {
+        /// The position that was given.
+        position: [f64; 3],
+        /// The velocity that was given.
+        velocity: [f64; 3],
+    },
+
+    /// The particle starts where U or B is infinite or NaN.
+    #[error(
+        "the {quantity} is not finite at the start {position:?}: the particle is on a singularity \
+         or outside the model's domain; move it, or check the model's parameters"
+    )]
+    #[non_exhaustive]
+    SingularStart {
+        /// "potential" or "magnetic field".
+        quantity: &'static str,
+        /// Where the particle is.
+        position: [f64; 3],
+    },
+
+    /// A step ran into values that are infinite or NaN.
+    #[error(
+        "step {} from {position:?} met a field or a result that is not finite: the particle is \
+         near a singularity or leaves the model's domain; try a step shorter than {step_size:?}{}",
+        completed_steps + 1,
+        axis_advice(position)
+    )]
+    #[non_exhaustive]
+    NonFiniteStep {
+        /// The steps that the call took before this one.
+        completed_steps: u64,
+        /// Where the step began.
+        position: [f64; 3],
+        /// The step size.
+        step_size: f64,
+    },
+
+    /// A step's implicit equation could not be solved to round-off.
+    #[error(
+        "step {} from {position:?} did not converge: the field changes too much within the step, \
+         or U jumps higher than the particle can climb; try a step shorter than {step_size:?}{}",
+        completed_steps + 1,
+        axis_advice(position)
+    )]
+    #[non_exhaustive]
+    NoConvergence {
+        /// The steps that the call took before this one.
+        completed_steps: u64,
+        /// Where the step began.
+        position: [f64; 3],
+        /// The step size.
+        step_size: f64,
+    },
+}
+
+/// A hint for a particle that is next to an axis.
+fn axis_advice(position: &[f64; 3]) -> &'static str {
+    let mut sizes = position.map(f64::abs);
+    sizes.sort_by(f64::total_cmp);
+    if sizes[1] < 1e-6 * sizes[2] {
+        ". This is next to an axis: if the model has a polar angle, write it with atan2, not acos"
+    } else {
+        ""
+    }
+}
+
+impl Error {
+    /// How many steps the failed call took before it stopped.
+    pub fn completed_steps(&self) -> u64 {
+        match self {
+            Self::NonFiniteStep { completed_steps, .. }
+            | Self::NoConvergence { completed_steps, .. } => *completed_steps,
+            _ => 0,
+        }
+    }
+
+    /// The same error, counted from the start of a longer run that has completed so many `steps`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after(mut self, steps: u64) -> Self {
+        if let Self::NonFiniteStep { completed_steps, .. }
+        | Self::NoConvergence { completed_steps, .. } = &mut self
+        {
+            *completed_steps = steps;
+        }
+        self
+    }
+}
+
+/// Why the careful path gave up on a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// See [`Error::NonFiniteStep`].
+    NotFinite,
+    /// See [`Error::NoConvergence`].
+    NoConvergence,
+}
+
+impl Fault {
+    pub(crate) fn at(self, completed_steps: u64, position: [f64; 3], step_size: f64) -> Error {
+        match self {
+            Self::NotFinite => Error::NonFiniteStep { completed_steps, position, step_size },
+            Self::NoConvergence => Error::NoConvergence { completed_steps, position, step_size },
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Newton's iteration on the fast path.
+//!
+//! A step changes the energy by 2 w · F, so the iteration is judged by its residual F, relative to
+//! the speed. An error far below one ulp still matters: unlike round-off it can have the same sign
+//! in every step, and then it adds up to a drift.
+
+use super::{Log, norm};
+use crate::model::kernel::{Kernel, Newton};
+use crate::numbers::lane::{Lane, Mask};
+
+/// A lane that needs more goes to the careful path.
+const MAX_ITERATIONS: u64 = 8;
+/// The most that the residual after the last update is expected to be.
+const TOLERANCE: f64 = f64::EPSILON / 8192.0;
+/// The same where the step then restores the speed, so that the residual cannot touch the energy.
+const TOLERANCE_AT_FIXED_SPEED: f64 = f64::EPSILON / 16.0;
+/// The diagonal of J holds the stiffness of U too, so it overstates the curvature of F.
+const OVERSTATEMENT: f64 = 8.0;
+/// A residual this small is round-off, which shows no rate of convergence.
+const NOISE: f64 = 256.0 * f64::EPSILON;
+/// The last update must be this small where it might cross a kink, which no estimate foresees.
+const KINK: f64 = 1e-10;
+
+/// The mean velocity of a stage less the old one, and its [`Newton::trend`].
+#[derive(Clone, Copy)]
+pub(super) struct Solution<L> {
+    pub u: [L; 3],
+    trend: [L; 3],
+}
+
+impl<L: Lane> Solution<L> {
+    /// The first guess for the next stage, which is `ratio` times as long. It saves an iteration.
+    #[inline(always)]
+    pub fn extrapolate(&self, ratio: f64) -> [L; 3] {
+        let mut guess = self.u;
+        for (guess, &trend) in guess.iter_mut().zip(&self.trend) {
+            *guess = L::of(ratio * (1.0 + ratio)).mul_add(trend, L::of(ratio) * *guess);
+        }
+        guess
+    }
+}
+
+/// Iterates from `guess`, and says which lanes converged.
+///
+/// A converged lane is frozen, so its result does not depend on how long the others take.
+#[inline(always)]
+pub(super) fn solve<K: Kernel, L: Lane>(
+    kernel: &K,
+    iterate: impl Fn([L; 3]) -> Newton<L>,
+    velocity: [L; 3],
+    guess: [L; 3],
+    log: &mut Log<L>,
+) -> (Solution<L>, L::Mask) {
+    let speed = norm(velocity);
+    let mut solution = Solution { u: guess, trend: [L::of(0.0); 3] };
+    let mut previous = L::of(0.0);
+    let mut converged = L::Mask::from_bits(0);
+    // A copy of its own lets the first iteration drop all that only a last one needs.
+    let first = if K::SMALL { 2 } else { 1 };
+    if K::SMALL {
+        let newton = iterate(guess);
+        (solution.u, previous) = (newton.next, norm(newton.residual));
+        log.iterations += 1;
+    }
+    for count in first..=MAX_ITERATIONS {
+        let newton = iterate(solution.u);
+        log.iterations += 1;
+        let residual = norm(newton.residual);
+        if count == 1 {
+            // One residual shows no rate of convergence.
+            (solution.u, previous) = (newton.next, residual);
+            continue;
+        }
+        // Every lane takes this iteration, whatever the others need.
+        if count == 2 {
+            log.meet(newton.field);
+        }
+        let settled = is_settled(kernel, &newton, residual, previous, speed);
+        if L::WIDTH == 1 || count == 2 {
+            solution = Solution { u: newton.next, trend: newton.trend };
+        } else {
+            for i in 0..3 {
+                solution.u[i] = L::select(converged, solution.u[i], newton.next[i]);
+                solution.trend[i] = L::select(converged, solution.trend[i], newton.trend[i]);
+            }
+        }
+        converged = converged | settled;
+        if converged.all() {
+            break;
+        }
+        previous = residual;
+    }
+    (solution, converged)
+}
+
+/// Whether the update of this iteration leaves a residual that is negligible beside `speed`.
+///
+/// That residual is C · `residual`², where C is the curvature of F. Two estimates of C must agree
+/// to stop, as each vanishes by chance at some phase of the gyration.
+#[inline(always)]
+fn is_settled<K: Kernel, L: Lane>(
+    kernel: &K,
+    newton: &Newton<L>,
+    residual: L,
+    previous: L,
+    speed: L,
+) -> L::Mask {
+    let tolerance = if kernel.keeps_speed() { TOLERANCE_AT_FIXED_SPEED } else { TOLERANCE };
+    let (square, limit) = (residual * residual, L::of(tolerance) * speed);
+    // C = residual / previous², unless the previous iterate was too wild to tell.
+    let previous = L::select(previous.lt(speed), previous, speed);
+    let by_rate = (square * residual).lt(limit * (previous * previous));
+    // The rotation adds nothing to the diagonal of J, so what is there beside 1 is about C · speed.
+    let (j, one) = (&newton.jacobian, L::of(1.0));
+    let variation = norm([j[0][0] - one, j[1][1] - one, j[2][2] - one]);
+    let mut settled = by_rate & (square * variation).lt(L::of(OVERSTATEMENT) * limit * speed);
+    if kernel.is_piecewise() {
+        settled = settled & residual.le(L::of(KINK) * speed);
+    }
+    settled | residual.le(L::of(NOISE) * speed)
+}

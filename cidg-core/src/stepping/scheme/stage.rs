@@ -1,0 +1,71 @@
+//! The equation of one CIDG stage, off the fast path.
+
+use nalgebra::{Matrix3, Vector3};
+
+use super::careful::{Form, Implicit, Step};
+use crate::model::kernel::{Newton, Sweep};
+
+type Vector = Vector3<f64>;
+
+/// F(u) = u + (k τ / 2) (B × w + G), with w = v + u.
+pub(super) struct Stage<'a> {
+    pub step: Step<'a>,
+    pub sweep: Sweep,
+    /// The kernel's iteration, for an unknown and a length of the stage.
+    pub newton: &'a dyn Fn([f64; 3], f64) -> Newton<f64>,
+}
+
+impl Stage<'_> {
+    fn field(&self, form: &Form<1>, u: &Vector) -> Vector {
+        let middle = self.step.position + 0.5 * form.tau * (self.step.velocity + u);
+        form.frozen.unwrap_or_else(|| self.step.fields.magnetic_field_at(middle.into()).into())
+    }
+
+    /// The matrix of u ↦ (k τ / 2) B × u.
+    fn turn(&self, form: &Form<1>, field: Vector) -> Matrix3<f64> {
+        0.5 * self.step.k * form.tau * field.cross_matrix()
+    }
+}
+
+impl Implicit<1> for Stage<'_> {
+    fn residual(&self, form: &Form<1>, u: &Vector) -> Vector {
+        if form.frozen.is_none() {
+            let residual = Vector::from((self.newton)((*u).into(), form.tau).residual);
+            if residual.sum().is_finite() {
+                return residual;
+            }
+        }
+        let Step { fields, position, velocity, k, .. } = self.step;
+        let (start, end) = (position.into(), (position + form.tau * (velocity + u)).into());
+        let gradient = Vector::from(match self.sweep {
+            Sweep::Forward => fields.discrete_gradient_at(start, end),
+            Sweep::Backward => fields.discrete_gradient_at(end, start),
+        });
+        u + 0.5 * k * form.tau * (self.field(form, u).cross(&(velocity + u)) + gradient)
+    }
+
+    /// Entries of J that are not finite, as on an axis, lose the fields' derivatives.
+    fn correction(&self, form: &Form<1>, u: &Vector, residual: &Vector) -> Vector {
+        let mut jacobian = Matrix3::repeat(f64::NAN);
+        if form.has_slopes {
+            let newton = (self.newton)((*u).into(), form.tau);
+            jacobian = Matrix3::from(newton.jacobian).transpose();
+            if let Some(frozen) = form.frozen {
+                jacobian += self.turn(form, frozen - Vector::from(newton.field));
+            }
+        }
+        if !jacobian.sum().is_finite() {
+            let rotation = Matrix3::identity() + self.turn(form, self.field(form, u));
+            jacobian = jacobian.zip_map(&rotation, |j, r| if j.is_finite() { j } else { r });
+        }
+        jacobian.lu().solve(residual).unwrap_or(*residual)
+    }
+
+    fn velocities(&self, u: &Vector) -> Vector {
+        self.step.velocity + u
+    }
+
+    fn fields(&self, u: &Vector) -> Vector {
+        self.field(&Form { tau: self.step.tau, frozen: None, has_slopes: true }, u)
+    }
+}

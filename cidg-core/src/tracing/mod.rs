@@ -1,0 +1,7 @@
+//! From starts to ends: species, sources, the tracer and diagnostics.
+
+pub mod gyration;
+pub mod setup;
+pub mod source;
+pub mod species;
+pub mod trace;

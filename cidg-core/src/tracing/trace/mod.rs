@@ -1,0 +1,237 @@
+//! Runs to an end time or a wall, with samples and Poincaré sections on the way.
+//!
+//! Begin with [`Tracer`].
+
+mod crossing;
+mod flight;
+mod record;
+mod swarm;
+mod walls;
+
+use std::{fmt, io};
+
+use flight::Flight;
+pub use record::{Direction, End, Event, Reason, Start};
+use walls::{Wall, Walls};
+
+use crate::model::Model;
+use crate::stepping::driver::Run;
+use crate::stepping::engine::Engine;
+use crate::stepping::method::Method;
+use crate::stepping::state::State;
+use crate::stepping::stepper::Stepper;
+use crate::tracing::setup::{self, SetupError};
+
+type Section<'a> = (Box<dyn Fn(&State) -> f64 + Sync + 'a>, Direction);
+
+/// Takes particles from their starts to their ends, with the steps of a [`Stepper`].
+///
+/// Time is the start's time plus n·h, so it gathers no round-off. A particle's events and end are
+/// bit-identical alone or among others, on any number of threads, whatever is sampled or recorded.
+///
+/// Walls and sections are found by their change of sign over a step. One that a particle crosses
+/// and crosses back within a single step is not seen.
+#[must_use]
+pub struct Tracer<'a> {
+    engine: Engine,
+    length: Length,
+    every: u64,
+    walls: Vec<Wall<'a>>,
+    sections: Vec<Section<'a>>,
+    progress: Option<Box<dyn Fn(u64) + Sync + 'a>>,
+}
+
+/// How long a run is.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub enum Length {
+    /// So many steps.
+    Steps(u64),
+    /// Up to this time, which is finite.
+    Until(f64),
+}
+
+impl<'a> Tracer<'a> {
+    /// Runs for a number of steps, backward if the step size is negative.
+    pub fn for_steps<M: Model, S: Method>(stepper: &'a Stepper<M, S>, steps: u64) -> Self {
+        Self::new(stepper.engine(), Length::Steps(steps))
+    }
+
+    /// Runs to exactly `end_time`, with a shorter last step if need be.
+    ///
+    /// A particle that starts later than that runs backward. The step size's sign plays no part.
+    ///
+    /// # Errors
+    /// If `end_time` is not finite.
+    pub fn until<M: Model, S: Method>(
+        stepper: &'a Stepper<M, S>,
+        end_time: f64,
+    ) -> Result<Self, SetupError> {
+        Ok(Self::new(stepper.engine(), Length::Until(setup::finite("end time", end_time)?)))
+    }
+
+    /// For a stepper without its types.
+    #[doc(hidden)]
+    pub fn new(engine: Engine, length: Length) -> Self {
+        Self { engine, length, every: 0, walls: Vec::new(), sections: Vec::new(), progress: None }
+    }
+
+    /// Samples every `steps` steps. The start and the end are always sampled; 0 adds no others.
+    pub fn with_sampling(self, steps: u64) -> Self {
+        Self { every: steps, ..self }
+    }
+
+    /// Adds a wall, by a function of position that is positive where particles may be.
+    ///
+    /// A particle stops where the function reaches zero, found by a shortened step of the same
+    /// method. The fields need not be defined behind the wall. Walls are numbered from 0.
+    pub fn with_wall(mut self, clearance: impl Fn([f64; 3]) -> f64 + Sync + 'a) -> Self {
+        self.walls.push(Wall { clearance: Box::new(clearance), reflects: false });
+        self
+    }
+
+    /// Adds a wall that reflects as a mirror does, and so keeps the energy. It is numbered among the
+    /// other walls.
+    ///
+    /// The particle is found on the wall as for [`with_wall`](Self::with_wall), and takes the rest of
+    /// its step from there. The wall's normal comes from differences of the function.
+    pub fn with_reflecting_wall(mut self, clearance: impl Fn([f64; 3]) -> f64 + Sync + 'a) -> Self {
+        self.walls.push(Wall { clearance: Box::new(clearance), reflects: true });
+        self
+    }
+
+    /// Adds a Poincaré section, where a function of position passes through zero.
+    ///
+    /// Each crossing is found by a shortened step aside from the orbit, which does not change.
+    /// A start on the section is no crossing, nor is a jump such as that of `atan2`. Where the
+    /// function is NaN there is no section. Sections are numbered from 0.
+    pub fn with_section(
+        self,
+        function: impl Fn([f64; 3]) -> f64 + Sync + 'a,
+        direction: Direction,
+    ) -> Self {
+        self.with_state_section(move |state| function(state.position().into()), direction)
+    }
+
+    /// Adds a section by a function of position and velocity, such as v<sub>z</sub> for turning
+    /// points. It is numbered among the other sections.
+    pub fn with_state_section(
+        mut self,
+        function: impl Fn(&State) -> f64 + Sync + 'a,
+        direction: Direction,
+    ) -> Self {
+        self.sections.push((Box::new(function), direction));
+        self
+    }
+
+    /// Calls `report` now and then with the number of steps that were dealt with since.
+    ///
+    /// The steps that a stopped particle is spared count too, so the sum is known beforehand.
+    pub fn with_progress(self, report: impl Fn(u64) + Sync + 'a) -> Self {
+        Self { progress: Some(Box::new(report)), ..self }
+    }
+
+    /// Traces one particle.
+    pub fn trace(&self, start: impl Into<Start>) -> End {
+        let mut end = End::unmoved(start.into());
+        // Only a sink can fail.
+        let _ = self.fly(&mut end, &mut |_| Ok(()));
+        end
+    }
+
+    /// Traces one particle, and hands `sink` its samples and crossings in order, keeping none.
+    ///
+    /// # Errors
+    /// The first error of `sink`, which stops the run. A particle's own failure is in its [`End`].
+    pub fn trace_into(
+        &self,
+        start: impl Into<Start>,
+        mut sink: impl FnMut(&Event) -> io::Result<()>,
+    ) -> io::Result<End> {
+        self.trace_counting(start.into(), &mut sink).map(|(end, _)| end)
+    }
+
+    /// As [`trace_into`](Self::trace_into), with the solver's iterations in the orbit's own steps.
+    #[doc(hidden)]
+    pub fn trace_counting(
+        &self,
+        start: Start,
+        sink: &mut dyn FnMut(&Event) -> io::Result<()>,
+    ) -> io::Result<(End, u64)> {
+        let mut end = End::unmoved(start);
+        self.fly(&mut end, sink).map(|iterations| (end, iterations))
+    }
+
+    /// Traces many particles in SIMD lanes on the current rayon pool. Their ends are in order.
+    ///
+    /// A particle that stops gives its lane to one that waits, so the lanes stay full.
+    pub fn trace_all(&self, starts: impl IntoIterator<Item: Into<Start>>) -> Vec<End> {
+        let mut ends = unmoved(starts);
+        // Only a sink can fail.
+        let _ = swarm::fly_all(self, &mut ends, &|_, _| Ok(()));
+        ends
+    }
+
+    /// As [`trace_all`](Self::trace_all), and hands `sink` each event with its particle's index.
+    ///
+    /// One particle's events come in order; those of different particles are mixed.
+    ///
+    /// # Errors
+    /// An error of `sink`, which stops the run.
+    pub fn trace_all_into(
+        &self,
+        starts: impl IntoIterator<Item: Into<Start>>,
+        sink: impl Fn(usize, &Event) -> io::Result<()> + Sync,
+    ) -> io::Result<Vec<End>> {
+        let mut ends = unmoved(starts);
+        swarm::fly_all(self, &mut ends, &sink).map(|()| ends)
+    }
+
+    fn fly(&self, end: &mut End, sink: flight::Sink<'_>) -> io::Result<u64> {
+        Flight::begin(self, end, sink)?.map_or(Ok(0), |flight| flight.finish_alone(sink))
+    }
+
+    fn walls(&self) -> Walls<'_> {
+        Walls { engine: &self.engine, walls: &self.walls }
+    }
+
+    /// Whole steps. With walls, one that fails on the fast path is looked into before it is repeated.
+    fn run(&self, step_size: f64, steps: u64) -> Run {
+        Run {
+            step_size,
+            steps,
+            check_start: false,
+            persists: self.walls.is_empty(),
+            ..self.engine.run
+        }
+    }
+
+    fn has_surfaces(&self) -> bool {
+        !(self.walls.is_empty() && self.sections.is_empty())
+    }
+
+    /// The signed step of a particle that starts at `time`.
+    fn step_size(&self, time: f64) -> f64 {
+        let step_size = self.engine.run.step_size;
+        match self.length {
+            Length::Steps(_) => step_size,
+            Length::Until(end_time) if time > end_time => -step_size.abs(),
+            Length::Until(_) => step_size.abs(),
+        }
+    }
+}
+
+fn unmoved(starts: impl IntoIterator<Item: Into<Start>>) -> Vec<End> {
+    starts.into_iter().map(|start| End::unmoved(start.into())).collect()
+}
+
+impl fmt::Debug for Tracer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tracer")
+            .field("length", &self.length)
+            .field("sampling", &self.every)
+            .field("walls", &self.walls.len())
+            .field("sections", &self.sections.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,173 @@
+//! Divided differences and derivatives of the graph, whatever the equation of motion.
+
+mod calls;
+mod rules;
+mod slopes;
+mod solve;
+
+use std::collections::HashMap;
+
+pub use solve::solve;
+
+use crate::graph::{AXES, Graph, Id, Images, Op, Stage};
+
+/// A point, or any other vector.
+pub type Vector = [Id; 3];
+
+/// What a derivative is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// It moves particles, so where its formula may be wrong it must be NaN.
+    Force,
+    /// It only steers an iteration.
+    Newton,
+}
+
+/// Both ends of a leg along one variable. With equal ends, quotients are derivatives.
+struct Leg<'a> {
+    /// The expression's nodes at the start of the leg.
+    start: &'a Images,
+    /// The same at its end.
+    end: &'a Images,
+    length: Id,
+    purpose: Purpose,
+}
+
+/// The expression `roots` with `point` in place of the coordinates. `tag` marks the nodes' names.
+pub fn evaluate(graph: &mut Graph, roots: &[Id], point: Vector, tag: &str) -> Images {
+    let nodes = graph.reachable(roots, |_| true);
+    graph.map(&nodes, |graph, id, operands| match graph.op(id) {
+        Op::Coordinate(axis) => point[axis],
+        op => {
+            let image = graph.build(op, operands);
+            graph.named_after(image, id, |name| format!("{name}{tag}"))
+        }
+    })
+}
+
+/// The divided differences of `roots` over a leg along `variable`.
+fn quotients(
+    graph: &mut Graph,
+    roots: &[Id],
+    variable: Id,
+    leg: &Leg<'_>,
+    name: impl Fn(&str) -> String,
+) -> Vec<Id> {
+    let mut known = HashMap::from([(variable, graph.one())]);
+    let zero = graph.zero();
+    for id in graph.reachable(roots, |id| id > variable) {
+        // What is absent from the map does not depend on the variable.
+        if id > variable && graph.operands(id).iter().any(|operand| known.contains_key(operand)) {
+            let of = |id: Id| known.get(&id).copied().unwrap_or(zero);
+            let quotient =
+                graph.derived_from(id, |graph| rules::Rule { graph, leg, of: &of }.quotient(id));
+            let is_named = !graph.op(id).is_truth();
+            known.insert(
+                id,
+                if is_named { graph.named_after(quotient, id, &name) } else { quotient },
+            );
+        }
+    }
+    roots.iter().map(|root| known.get(root).copied().unwrap_or(zero)).collect()
+}
+
+/// The derivatives of `roots` by `variable`, which may be any node.
+fn derivatives(
+    graph: &mut Graph,
+    roots: &[Id],
+    variable: Id,
+    purpose: Purpose,
+    name: impl Fn(&str) -> String,
+) -> Vec<Id> {
+    let here = Images::default();
+    let leg = Leg { start: &here, end: &here, length: graph.zero(), purpose };
+    quotients(graph, roots, variable, &leg, name)
+}
+
+/// The derivatives of `roots` by the components of `point`: `[root][axis]`.
+pub fn jacobian<const N: usize>(
+    graph: &mut Graph,
+    roots: [Id; N],
+    point: Vector,
+    purpose: Purpose,
+) -> [Vector; N] {
+    let columns = [0, 1, 2].map(|axis| {
+        derivatives(graph, &roots, point[axis], purpose, |name| format!("d{name}_d{}", AXES[axis]))
+    });
+    std::array::from_fn(|root| [0, 1, 2].map(|axis| columns[axis][root]))
+}
+
+/// The point at which the user's functions are written.
+pub fn coordinates(graph: &mut Graph) -> Vector {
+    [0, 1, 2].map(|axis| graph.intern(Op::Coordinate(axis), &[]))
+}
+
+/// The curl of a field that is written at [`coordinates`].
+pub fn curl(graph: &mut Graph, field: Vector) -> Vector {
+    let point = coordinates(graph);
+    let d = jacobian(graph, field, point, Purpose::Force);
+    [(2, 1), (0, 2), (1, 0)].map(|(i, j)| graph.sub(d[i][j], d[j][i]))
+}
+
+/// The discrete gradient that walks from `from` to `to` along the axes in `order`.
+pub fn discrete_gradient(
+    graph: &mut Graph,
+    potential: Id,
+    [from, to]: [Vector; 2],
+    order: [usize; 3],
+) -> Vector {
+    let variables = coordinates(graph);
+    let (mut corner, mut tag) = (from, ['_', '0', '0', '0']);
+    let mut start = evaluate(graph, &[potential], corner, &String::from_iter(tag));
+    let mut gradient = from;
+    for axis in order {
+        (corner[axis], tag[1 + axis]) = (to[axis], '1');
+        let end = evaluate(graph, &[potential], corner, &String::from_iter(tag));
+        let length = graph.sub(to[axis], from[axis]);
+        let length = graph.named(length, format!("leg_{}", AXES[axis]));
+        let leg = Leg { start: &start, end: &end, length, purpose: Purpose::Force };
+        let name = |name: &str| format!("{name}_q{}", AXES[axis]);
+        gradient[axis] = quotients(graph, &[potential], variables[axis], &leg, name)[0];
+        start = end;
+    }
+    gradient
+}
+
+pub fn unit(graph: &mut Graph, axis: usize) -> Vector {
+    [0, 1, 2].map(|i| graph.constant(f64::from(i == axis)))
+}
+
+/// a × b, with sums that may be regrouped.
+pub fn cross(graph: &mut Graph, a: Vector, b: Vector) -> Vector {
+    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| {
+        let negated = graph.neg(a[j]);
+        graph.sum_of_products([a[i], b[j]], [negated, b[i]])
+    })
+}
+
+/// The sum of the products, which may be regrouped.
+pub fn dot(graph: &mut Graph, a: &[Id], b: &[Id]) -> Id {
+    a.iter().zip(b).fold(graph.zero(), |total, (&a, &b)| {
+        let product = graph.mul(a, b);
+        graph.sum(total, product)
+    })
+}
+
+/// The arguments of a routine.
+pub fn inputs<const N: usize>(
+    graph: &mut Graph,
+    names: [&'static str; N],
+    stage: Stage,
+) -> [Id; N] {
+    names.map(|name| graph.intern(Op::Input(name, stage), &[]))
+}
+
+/// The two points of a discrete gradient, as arguments.
+pub fn ends(graph: &mut Graph) -> [Vector; 2] {
+    [["x0", "y0", "z0"], ["x1", "y1", "z1"]].map(|names| inputs(graph, names, Stage::Start))
+}
+
+/// Names each component by its axis.
+pub fn name_vector(graph: &mut Graph, vector: Vector, prefix: &str, suffix: &str) -> Vector {
+    [0, 1, 2].map(|axis| graph.named(vector[axis], format!("{prefix}{}{suffix}", AXES[axis])))
+}

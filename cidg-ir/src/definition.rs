@@ -1,0 +1,224 @@
+//! A model as it was written: what a front end hands over, and what a compiled model carries.
+
+use std::fmt::Write;
+
+use crate::calculus::{self, Purpose, Vector, name_vector};
+use crate::graph::{AXES, Function, Graph, Id, Number, Op, Parameter};
+
+/// The magnetic functions that the user wrote. B is `field` and the curl of `vector_potential`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Magnetism<T = f64> {
+    pub field: [T; 3],
+    pub vector_potential: Option<[T; 3]>,
+}
+
+/// U, B and A at the coordinates, in a graph that holds nothing else.
+///
+/// The order of a graph's nodes decides how its kernel rounds. So every back end starts from here,
+/// and all give the same bits.
+#[derive(Clone)]
+pub struct Definition {
+    pub graph: Graph,
+    pub potential: Id,
+    pub magnetism: Magnetism<Id>,
+}
+
+/// What an equation of motion is made of, at the coordinates.
+#[derive(Clone, Copy)]
+pub struct Fields {
+    pub potential: Id,
+    pub gradient: Vector,
+    pub field: Vector,
+}
+
+impl Fields {
+    /// Whether U is a sum of functions of one coordinate each.
+    pub fn is_separable(&self, graph: &Graph) -> bool {
+        (0..3).all(|axis| graph.facts(self.gradient[axis]).axes & !(1 << axis) == 0)
+            // A jump has no derivative, so the gradient cannot vouch for a model that may have one.
+            && !graph.facts(self.potential).piecewise
+    }
+}
+
+impl Definition {
+    /// Copies what the functions need from a front end's graph. `label` names a parameter's slot.
+    pub fn new(
+        source: &Graph,
+        potential: Id,
+        magnetism: Magnetism<Id>,
+        label: impl Fn(usize) -> String,
+    ) -> Self {
+        let roots = roots(potential, magnetism);
+        let nodes = source.reachable(&roots, |_| true);
+        let mut graph = Graph::default();
+        let mut copies = vec![None; source.len()];
+        for id in nodes {
+            let operands: Vec<Id> =
+                source.operands(id).iter().flat_map(|id| copies[id.index()]).collect();
+            let copy = graph.intern(source.op(id), &operands);
+            match (source.op(id), source.name(id)) {
+                (Op::Parameter(Parameter { slot, axis: None }), _) => {
+                    graph.rename(copy, label(slot))
+                }
+                (Op::Parameter(Parameter { slot, axis: Some(axis) }), _) => {
+                    graph.rename(copy, format!("{}_{}", label(slot), AXES[axis]));
+                }
+                (_, Some(name)) => graph.rename(copy, name.to_owned()),
+                _ => {}
+            }
+            copies[id.index()] = Some(copy);
+        }
+        let roots: Vec<Id> = roots.iter().flat_map(|id| copies[id.index()]).collect();
+        Self::with_roots(graph, &roots).expect("a root is reachable")
+    }
+
+    fn with_roots(graph: Graph, roots: &[Id]) -> Option<Self> {
+        let &[potential, x, y, z, ref rest @ ..] = roots else { return None };
+        let magnetism = Magnetism { field: [x, y, z], vector_potential: rest.try_into().ok() };
+        Some(Self { graph, potential, magnetism })
+    }
+
+    /// U, the components of the field, and those of A if there is one.
+    pub fn roots(&self) -> Vec<Id> {
+        roots(self.potential, self.magnetism)
+    }
+
+    /// All nodes, in order.
+    pub fn nodes(&self) -> Vec<Id> {
+        self.graph.reachable(&self.roots(), |_| true)
+    }
+
+    /// The parameters, in the order in which the run time is given their values.
+    pub fn parameters(&self) -> Vec<(Parameter, Id)> {
+        let parameter = |id| match self.graph.op(id) {
+            Op::Parameter(parameter) => Some((parameter, id)),
+            _ => None,
+        };
+        let mut parameters: Vec<_> = self.nodes().into_iter().filter_map(parameter).collect();
+        parameters.sort_unstable();
+        parameters
+    }
+
+    pub fn has_vector_potential(&self) -> bool {
+        self.magnetism.vector_potential.is_some()
+    }
+
+    /// Whether some part can overflow or underflow at an ordinary position.
+    pub fn may_overflow(&self) -> bool {
+        self.nodes().into_iter().any(|id| self.graph.facts(id).exponential)
+    }
+
+    /// A copy of the graph, with ∇U and B in it. The nodes of the definition keep their ids.
+    pub fn fields(&self) -> (Graph, Fields) {
+        let mut owned = self.graph.clone();
+        let graph = &mut owned;
+        let (point, potential) = (calculus::coordinates(graph), graph.named(self.potential, "u"));
+        let mut field = self.magnetism.field;
+        if let Some(vector_potential) = self.magnetism.vector_potential {
+            let curl = calculus::curl(graph, vector_potential);
+            field = [0, 1, 2].map(|axis| graph.add(field[axis], curl[axis]));
+        }
+        let field = name_vector(graph, field, "b", "");
+        let [gradient] = calculus::jacobian(graph, [potential], point, Purpose::Force);
+        let gradient = name_vector(graph, gradient, "du_d", "");
+        (owned, Fields { potential, gradient, field })
+    }
+
+    /// The definition as text: a line for its roots, then one for each node with its name.
+    pub fn encode(&self) -> String {
+        let indices =
+            |ids: &[Id]| ids.iter().map(|id| format!(" {}", id.index())).collect::<String>();
+        let mut text = indices(&self.roots()).trim_start().to_owned();
+        for id in self.nodes() {
+            let (op, name) = (self.graph.op(id), self.graph.name(id).unwrap_or_default());
+            let detail = detail(op);
+            let kind = kinds(detail).iter().position(|&kind| kind == op);
+            let kind = kind.expect("a front end makes no other operations");
+            let _ = write!(text, "\n{kind} {detail}{}:{name}", indices(self.graph.operands(id)));
+        }
+        text
+    }
+
+    /// The inverse of [`encode`](Self::encode), for text of the same version.
+    pub fn decode(text: &str) -> Option<Self> {
+        let numbers = |text: &str| {
+            text.split(' ').map(|word| word.parse().ok()).collect::<Option<Vec<u64>>>()
+        };
+        let (mut graph, mut ids, mut lines) = (Graph::default(), Vec::new(), text.lines());
+        let nodes = |indices: &[u64], ids: &[Id]| {
+            indices
+                .iter()
+                .map(|&index| ids.get(index as usize).copied())
+                .collect::<Option<Vec<Id>>>()
+        };
+        let head = numbers(lines.next()?)?;
+        for line in lines {
+            let (code, name) = line.split_once(':')?;
+            let [kind, detail, ref operands @ ..] = numbers(code)?[..] else { return None };
+            let id = graph.intern(*kinds(detail).get(kind as usize)?, &nodes(operands, &ids)?);
+            if !name.is_empty() {
+                graph.rename(id, name.to_owned());
+            }
+            ids.push(id);
+        }
+        Self::with_roots(graph, &nodes(&head, &ids)?)
+    }
+}
+
+fn roots(potential: Id, Magnetism { field, vector_potential }: Magnetism<Id>) -> Vec<Id> {
+    [potential].into_iter().chain(field).chain(vector_potential.into_iter().flatten()).collect()
+}
+
+/// What tells an operation from the others of its kind.
+fn detail(op: Op) -> u64 {
+    match op {
+        Op::Constant(number) | Op::Scale(number) => number.get().to_bits(),
+        Op::Truth(holds) => holds.into(),
+        Op::Parameter(Parameter { slot, axis }) => (4 * slot + axis.unwrap_or(3)) as u64,
+        Op::Coordinate(index) | Op::Part(index) => index as u64,
+        Op::Powi(exponent) => exponent.into(),
+        Op::Call(function) => function as u64,
+        _ => 0,
+    }
+}
+
+/// One operation of each kind that a definition can hold, with this [`detail`].
+fn kinds(detail: u64) -> Vec<Op> {
+    use Op::*;
+    let (index, number) = (detail as usize, Number::new(f64::from_bits(detail)));
+    let parameter =
+        crate::graph::Parameter { slot: index / 4, axis: Some(index % 4).filter(|&axis| axis < 3) };
+    vec![
+        Constant(number),
+        Truth(detail == 1),
+        Parameter(parameter),
+        Coordinate(index),
+        Scale(number),
+        Add,
+        Sum,
+        Mul,
+        MulAdd,
+        MulOrZero,
+        Recip,
+        RecipOrZero,
+        Powi(detail as u32),
+        Sqrt,
+        Cbrt,
+        Hypot,
+        Atan2,
+        Powf,
+        Abs,
+        Signum,
+        Max,
+        Call(Function::ALL[index % Function::ALL.len()]),
+        Part(index),
+        Less,
+        LessEqual,
+        Equal,
+        And,
+        Or,
+        Not,
+        Select,
+        Unless,
+    ]
+}

@@ -1,0 +1,133 @@
+//! Walls, sections, starts and warnings that once missed.
+
+use crate::{Folder, numbers};
+
+const FALL: &str = "potential = \"z\"\n";
+
+fn with_model(text: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("m.toml", text);
+    folder
+}
+
+#[test]
+fn the_energy_error_is_measured_against_the_energies_on_the_way() {
+    let folder = with_model("potential = \"1 - cos(x)\"");
+    for line in [
+        "run harris --position 0,0,0 --velocity 1e-3,0,0",
+        "run harris --position 0,0,0 --energy 1e-14 --count 20",
+        "run m.toml --position 1e-4,0,0 --velocity 0,0,0 --step-size 0.1 --steps 1000",
+    ] {
+        let error = folder.run(line).number("largest energy error");
+        assert!(error < 1e-12, "{line}: {error}");
+    }
+    // A true error is not excused.
+    assert!(folder.run("run quartic --method boris").number("largest energy error") > 0.5);
+}
+
+#[test]
+fn a_long_step_is_noticed_on_any_step_of_any_particle() {
+    let folder = with_model("magnetic_field = [\"0\", \"0\", \"0.1 + 20 * exp(-(z / 0.1)^2)\"]");
+    let cusp = "run loops --set lower_current=-1e5 --gyro-fraction 0.02 --steps 100";
+    folder.write("cusp.csv", &format!("x,y,z,vx,vy,vz\n{}", "1e-3,0,0,1e4,0,1e4\n".repeat(20)));
+    // Only the last of these passes the strong field, and is far beyond it in the end.
+    folder.write(
+        "one.csv",
+        &format!("x,y,z,vx,vy,vz\n{}0,0,-1,0.1,0,1\n", "0,0,5,0.1,0,1\n".repeat(40)),
+    );
+    let mut lines = vec![
+        format!("{cusp} --position 1e-3,0,0 --velocity 1e4,0,1e4"),
+        format!("{cusp} --particles cusp.csv"),
+    ];
+    let passing = "run m.toml --particles one.csv --step-size 0.1 --steps 50 --method";
+    lines.extend(["cidg-c", "boris", "lim-2-2"].map(|method| format!("{passing} {method}")));
+    for line in lines {
+        let stderr = folder.run(&line).stderr;
+        assert!(stderr.contains("the step is too long"), "{line}\n{stderr}");
+        assert_eq!(stderr.contains("particle 41 on its way"), line.contains("one.csv"), "{stderr}");
+    }
+    assert_eq!(folder.run("run m.toml --particles one.csv --step-size 0.04 --steps 50").stderr, "");
+}
+
+#[test]
+fn a_speed_near_that_of_light_is_noticed_in_the_middle_of_a_run() {
+    let folder = with_model("potential = \"1e4 * exp(-(z / 0.01)^2)\"");
+    let line = "run m.toml --species electron --position 0,0,-0.05 --energy 100 --direction 0,0,1 --step-size 1e-11 --until 2e-8";
+    for extra in ["", "--count 30"] {
+        let stderr = folder.run(&format!("{line} {extra}")).stderr;
+        assert!(stderr.contains("0.20 times the speed of light"), "{stderr}");
+    }
+}
+
+#[test]
+fn a_start_on_a_wall_comes_back_to_it() {
+    let line = "run harris --position 0,0,0 --velocity 0,-100,0 --set normal_field=0 --step-size 1 --steps 5 --wall y>0";
+    // 2 v m / (q E) for a proton.
+    let time = 2.0 * 100.0 * 1.672_621_925_95e-27 / (1.602_176_634e-19 * 2e-4);
+    assert!((Folder::new().run(line).number("final time") / time - 1.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_plate_has_a_hole_and_a_floor_reflects() {
+    let folder = with_model(FALL);
+    folder.write("s.csv", "x,y,z,vx,vy,vz\n1,0,3,0,0,0\n0,3,3,0,0,0\n");
+    let mut command = folder.command(
+        "run m.toml --particles s.csv --step-size 0.01 --until 8 --final e.csv --crossings c.csv",
+    );
+    command.args([
+        "--wall",
+        "-1 < z < 1 and R > 2",
+        "--reflect",
+        "z < -1.5",
+        "--section",
+        "vz = 0 and not z < 0",
+    ]);
+    assert!(command.output().unwrap().status.success());
+    let ends = folder.rows("e.csv");
+    assert_eq!([&ends[0][7], &ends[1][7]], ["ok", "wall:-1<z<1andR>2"]);
+    assert!((numbers(&ends[1][6..7])[0] - 2.0).abs() < 1e-12);
+    // The first falls for 3, and is back at the top after 6.
+    let crossings = folder.rows("c.csv");
+    assert!(
+        crossings.len() == 1 && (numbers(&crossings[0])[2] - 6.0).abs() < 1e-11,
+        "{crossings:?}"
+    );
+}
+
+#[test]
+fn a_start_has_an_energy_and_a_direction() {
+    let folder = with_model(FALL);
+    let line = "run m.toml --position 0,0,0 --energy 12.5 --step-size 1 --steps 0";
+    assert!(folder.attempt(line).stderr.contains("--direction"));
+    assert!(folder.attempt(&format!("{line} --pitch 30")).stderr.contains("--direction"));
+    for extra in ["", "--count 3"] {
+        folder.run(&format!("{line} --direction 0,-6,8 --final e.csv {extra}"));
+        for row in folder.rows("e.csv") {
+            let velocity = numbers(&row[3..6]);
+            assert!(
+                velocity.iter().zip([0.0, -3.0, 4.0]).all(|(a, b)| (a - b).abs() < 2e-15),
+                "{row:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_long_formula_is_refused_with_an_excerpt() {
+    let folder = Folder::new();
+    for flag in ["--wall", "--section", "--until", "--position", "--set"] {
+        let outcome = folder.attempt(&format!("run drift {flag} {}", "q+".repeat(50_000)));
+        assert!(
+            outcome.code == Some(2) && outcome.stderr.len() < 1000,
+            "{flag}: {}",
+            outcome.stderr.len()
+        );
+    }
+}
+
+#[test]
+fn the_summary_names_the_instruction_set() {
+    let name = cidg::__private::InstructionSet::best().name();
+    let stdout = Folder::new().run("run drift --steps 1").stdout;
+    assert!(stdout.lines().any(|line| line.starts_with("instruction set") && line.ends_with(name)));
+}

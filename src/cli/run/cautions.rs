@@ -1,0 +1,84 @@
+//! Warns of a speed and of a step at which an orbit cannot be trusted.
+
+use std::f64::consts::TAU;
+
+use super::plan::Plan;
+use crate::State;
+use crate::cli::text::{rounded, triple, warn};
+use crate::trace::End;
+
+const SPEED_OF_LIGHT: f64 = 299_792_458.0;
+/// At this part of the speed of light, the true gyro-period is half a percent longer.
+const RELATIVISTIC: f64 = 0.1;
+/// At this many radians of gyration in a step, CIDG-C turns 2 % too slowly, and Boris 7 %.
+const LONGEST_TURN: f64 = 1.0;
+
+/// The highest value so far, and whose it is.
+#[derive(Default)]
+struct Record {
+    value: f64,
+    whose: String,
+    /// The value that has been warned of.
+    told: f64,
+}
+
+impl Record {
+    fn raise(&mut self, value: f64, whose: impl FnOnce() -> String) {
+        if value > self.value && value.is_finite() {
+            (self.value, self.whose) = (value, whose());
+        }
+    }
+
+    /// The record, if it is beyond `limit` and far beyond what has been told.
+    fn news(&mut self, limit: f64) -> Option<(f64, &str)> {
+        let is_news = self.value >= limit && self.value > 2.0 * self.told;
+        is_news.then(|| {
+            self.told = self.value;
+            (self.value, &*self.whose)
+        })
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Cautions {
+    speed: Record,
+    turn: Record,
+}
+
+impl Cautions {
+    /// Looks at a state that no step has led to, or that none will follow.
+    pub fn note_state(&mut self, plan: &Plan<'_>, particle: usize, state: &State) {
+        let whose = || format!("particle {} at ({})", particle + 1, triple(state.position()));
+        self.speed.raise(state.velocity().norm(), whose);
+        self.turn
+            .raise(TAU * plan.step_size().abs() / plan.diagnostics(state).gyro_period(), whose);
+    }
+
+    /// Looks at every step of a particle.
+    pub fn note_way(&mut self, particle: usize, end: &End) {
+        let whose = || format!("particle {} on its way", particle + 1);
+        self.speed.raise(end.top_speed(), whose);
+        self.turn.raise(end.largest_turn(), whose);
+    }
+
+    /// Warns of the worst so far, unless that has been done.
+    pub fn tell(&mut self, plan: &Plan<'_>) {
+        if plan.charge.is_si()
+            && let Some((speed, whose)) = self.speed.news(RELATIVISTIC * SPEED_OF_LIGHT)
+        {
+            warn(format!(
+                "{whose} moves at {:.2} times the speed of light, so relativity matters, but the \
+                 motion here is non-relativistic",
+                speed / SPEED_OF_LIGHT
+            ));
+        }
+        if let Some((turn, whose)) = self.turn.news(LONGEST_TURN.next_up()) {
+            warn(format!(
+                "the step is too long to follow the gyration: it is {} gyro-periods for {whose}. \
+                 The orbit may be wrong even if the energy is kept; try --step-size {}",
+                rounded(turn / TAU),
+                rounded(plan.step_size() * 0.05 * TAU / turn),
+            ));
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! The relative error of a particle's energy.
+
+use nalgebra::Vector3;
+
+use super::plan::Plan;
+use crate::__private::potential_round_off;
+use crate::State;
+
+/// Beyond this, an error of a method that keeps the energy is compared with the rounding of U itself.
+const SUSPECT: f64 = 1e-12;
+
+/// A particle's start, its energy, and the size of that energy's two terms together.
+#[derive(Default)]
+pub(super) struct Baseline {
+    position: Vector3<f64>,
+    energy: f64,
+    size: f64,
+}
+
+impl Baseline {
+    pub fn of(plan: &Plan<'_>, state: &State) -> Self {
+        let (energy, kinetic) = (plan.energy(state), 0.5 * state.velocity().norm_squared());
+        Self { position: state.position(), energy, size: kinetic + (energy - kinetic).abs() }
+    }
+
+    /// |H/H₀ − 1| where the potential energy is positive. Elsewhere the change is measured against
+    /// the energies that the particle has reached, whose rounding is all that it can hold.
+    pub fn error(&self, plan: &Plan<'_>, state: &State, top_speed: f64) -> f64 {
+        let now = Self::of(plan, state);
+        let change = (now.energy - self.energy).abs();
+        if change == 0.0 {
+            return 0.0;
+        }
+        // What an error has added to the speed must not excuse that error.
+        let scale = self.size.max(0.5 * top_speed * top_speed - change);
+        let error = change / if scale > 0.0 { scale } else { now.size };
+        if !(error > SUSPECT && plan.method.keeps_energy()) {
+            return error;
+        }
+        // U may be the small difference of large terms, as 1 − cos x is.
+        let reach = (now.position - self.position).amax().max(top_speed * plan.step_size().abs());
+        let round_off = [self.position, now.position]
+            .map(|at| potential_round_off(plan.model, at, reach).unwrap_or(0.0));
+        error.min(
+            change * f64::EPSILON / (plan.charge.to_mass().abs() * (round_off[0] + round_off[1])),
+        )
+    }
+}
