@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Runs `cargo bench`, and adds heyoka to each of its tables.
 
-It needs `pip install heyoka`. heyoka runs at its default tolerance over the same span of time, and
-its compile time is not counted. Its times are for the span of one of our steps.
+It needs `pip install --only-binary :all: heyoka`. heyoka runs at its default tolerance over the
+same span of time, and its compile time is not counted. Its times are for the span of one of our
+steps.
 """
 
 import argparse
@@ -66,15 +67,20 @@ def best_time(integrator: Any, span: float, count: int) -> float:
     return min(times) * 1e9 / count
 
 
-def measure(problem: Problem) -> tuple[list[float], str]:
-    """heyoka's time alone and in its best batch, and its line of the table."""
+def equations(problem: Problem) -> list[tuple[Any, Any]]:
     x, v = hy.make_vars("x", "y", "z"), hy.make_vars("vx", "vy", "vz")
     b = problem.field
     force = [
         v[j] * b[k] - v[k] * b[j] - hy.diff(problem.potential, x[i])
         for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1))
     ]
-    system = list(zip([*x, *v], [*v, *force], strict=True))
+    return list(zip([*x, *v], [*v, *force], strict=True))
+
+
+def measure(problem: Problem) -> tuple[list[float], str]:
+    """heyoka's time alone and in its best batch, and its line of the table."""
+    x, v = hy.make_vars("x", "y", "z"), hy.make_vars("vx", "vy", "vz")
+    system = equations(problem)
     start, span = np.array(problem.start, float), STEPS * problem.step
     single = hy.taylor_adaptive(system, start)
 
@@ -107,6 +113,12 @@ def read_yardstick(command: str) -> dict[str, list[float]]:
     return {name: [float(cell) for cell in cells] for name, *cells in rows}
 
 
+def bench(*arguments: str) -> str:
+    root = Path(__file__).resolve().parents[1]
+    command = ["cargo", "bench", "--quiet", "-p", "cidg", "--bench", "speed", "--", *arguments]
+    return subprocess.run(command, cwd=root, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -116,9 +128,7 @@ def main() -> None:
         "name, and ns a step for CIDG-C alone, CIDG-C in lanes, Boris alone and Boris in lanes",
     )
     yardstick = parser.parse_args().yardstick
-    root = Path(__file__).resolve().parents[1]
-    bench = ["cargo", "bench", "--quiet", "-p", "cidg", "--bench", "speed"]
-    output = subprocess.run(bench, cwd=root, stdout=subprocess.PIPE, text=True, check=True).stdout
+    output = bench()
     theirs = read_yardstick(yardstick) if yardstick else {}
 
     ratios: list[str] = []

@@ -1,13 +1,16 @@
 //! Time and error of every method, side by side. `benches/compare.py` adds heyoka to these tables.
+//!
+//! `cargo bench -- overheads` stops after the two tables of ratios.
 
 mod problems;
+mod sweep;
 mod textbook;
 mod timing;
 
 use std::hint::black_box;
 
 use cidg::__private::{InstructionSet, OnTape};
-use cidg::method::{Bdli, Boris, CidgC, CidgC4, CidgC6, Lim};
+use cidg::method::{Bdli, Boris, CidgB, CidgB4, CidgC, CidgC4, CidgC6, Lim};
 use cidg::trace::Tracer;
 use cidg::{Ensemble, Method, Model, State, Stepper};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -102,6 +105,8 @@ impl<M: Model + Copy + Sync> Problem<M> {
             self.row("CIDG-C from the paper", |state, steps| textbook.advance(state, steps)),
             self.method_row("CIDG-C4", CidgC4, pools),
             self.method_row("CIDG-C6", CidgC6, pools),
+            self.method_row("CIDG-B", CidgB, pools),
+            self.method_row("CIDG-B4", CidgB4, pools),
             self.method_row("Boris", Boris, pools),
             self.method_row("BDLI", Bdli, pools),
             self.method_row("LIM(2,2)", Lim::<2, 2>, pools),
@@ -129,6 +134,13 @@ impl<M: Model + Copy + Sync> Problem<M> {
                 row.energy_error
             );
         }
+    }
+
+    fn report_stages(&self, pools: &Pools) {
+        let mut rows = [self.method_row("", CidgB, pools), self.method_row("", Boris, pools)];
+        let times = best_times(rows.iter_mut().flat_map(|row| &mut row.jobs[..2]).collect());
+        let [alone, lanes] = [0, 1].map(|column| 0.5 * times[column] / times[2 + column]);
+        println!("| {} | {alone:.2} | {lanes:.2} |", self.name);
     }
 
     /// What CIDG-C costs on the tape, and in the tracer, which notes the peaks of every step.
@@ -189,13 +201,20 @@ macro_rules! for_each_problem {
 fn main() {
     let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let pools = Pools { one: pool(1), all: pool(0) };
-    // `cargo bench -- overheads` prints only that table.
+    let is_asked = |name: &str| std::env::args().any(|argument| argument == name);
+    if is_asked("sweep") {
+        problems::drift().sweep(1000.0);
+        return problems::banana().sweep(6000.0);
+    }
+    println!("\n### A stage of CIDG-B over a step of Boris\n");
+    println!("| problem | one particle | ensemble |\n|---|---|---|");
+    for_each_problem!(report_stages(&pools));
     println!("\n### Overheads of CIDG-C\n");
     println!(
         "| problem | tape, one particle | tape, ensemble | tracer, ensemble |\n|---|---|---|---|"
     );
     for_each_problem!(report_overheads(&pools));
-    if std::env::args().any(|argument| argument == "overheads") {
+    if is_asked("overheads") {
         return;
     }
     for_each_problem!(report(&pools));

@@ -25,3 +25,7 @@ struct TracingPage;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/methods.md")]
 struct MethodsPage;
+
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../../docs/model-files.md")]
+struct ModelFiles;

@@ -26,6 +26,9 @@ pub(super) const SPECIES: [(&str, Species); 6] = [
     ("alpha", Species::ALPHA),
 ];
 
+/// Under this name clap takes the list for one value.
+type Times = Vec<f64>;
+
 /// A parser whose error quotes only the beginning of a long value, where clap would quote all of it.
 #[derive(Clone)]
 struct Brief<T>(fn(&str) -> Result<T, String>);
@@ -199,15 +202,18 @@ pub(super) struct StartArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Steps")]
 pub(super) struct StepArgs {
-    /// cidg-c, cidg-c4, cidg-c6, cidg-i, cidg-ii, boris, bdli or lim-K-S
+    /// cidg-c, cidg-c4, cidg-c6, cidg-b, cidg-b4, cidg-b6, cidg-i, cidg-ii, boris, bdli or lim-K-S
     #[arg(long, value_name = "NAME", default_value_t)]
     pub method: AnyMethod,
-    /// The step size; negative runs backward
+    /// Let each particle's step follow its field
+    #[arg(long)]
+    pub adaptive: bool,
+    /// The step size, or the longest adaptive step; negative runs backward
     #[arg(long, value_name = "H", value_parser = Brief(number), allow_hyphen_values = true)]
     pub step_size: Option<f64>,
-    /// The step as a fraction of the shortest gyro-period among the starts
-    #[arg(long, value_name = "FRACTION", value_parser = Brief(number), allow_hyphen_values = true,
-        conflicts_with = "step_size")]
+    /// The step as a fraction of the shortest gyro-period among the starts, or with --adaptive of
+    /// the local period
+    #[arg(long, value_name = "FRACTION", value_parser = Brief(number), allow_hyphen_values = true)]
     pub gyro_fraction: Option<f64>,
     /// The number of steps
     #[arg(long, value_name = "N", value_parser = Brief(count), allow_hyphen_values = true)]
@@ -253,6 +259,14 @@ pub(super) struct OutputArgs {
     #[arg(long, value_name = "N", value_parser = Brief(positive_count), allow_hyphen_values = true,
         requires = "trajectory")]
     pub every: Option<u64>,
+    /// Write the orbits at every multiple of this time instead
+    #[arg(long, value_name = "DT", value_parser = Brief(positive), allow_hyphen_values = true,
+        requires = "trajectory", conflicts_with = "every")]
+    pub interval: Option<f64>,
+    /// Write the orbits at these times instead
+    #[arg(long, value_name = "T1,T2,…", value_parser = Brief(numbers), allow_hyphen_values = true,
+        requires = "trajectory", conflicts_with = "every")]
+    pub times: Option<Times>,
     /// Write the crossings of the sections, as CSV or .npy
     #[arg(long, value_name = "FILE", requires = "section")]
     pub crossings: Option<PathBuf>,
@@ -288,6 +302,14 @@ fn checked(text: &str, holds: impl Fn(f64) -> bool, expected: &str) -> Result<f6
 
 fn not_negative(text: &str) -> Result<f64, String> {
     checked(text, |value| value >= 0.0, "zero or more")
+}
+
+fn positive(text: &str) -> Result<f64, String> {
+    checked(text, |value| value > 0.0, "positive")
+}
+
+fn numbers(text: &str) -> Result<Times, String> {
+    formula::split(text).into_iter().map(number).collect()
 }
 
 fn pitch(text: &str) -> Result<f64, String> {

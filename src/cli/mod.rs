@@ -129,6 +129,15 @@ impl CommandLine {
             .about("Traces charged particles, and keeps their energy to round-off")
             .subcommands(self.extras.iter().map(|extra| extra.command.clone()))
             .get_matches();
+        if let Some(run) = matches.subcommand_matches("run")
+            && run.contains_id("step_size")
+            && run.contains_id("gyro_fraction")
+            && !run.get_flag("adaptive")
+        {
+            let message =
+                "--step-size cannot be used with --gyro-fraction, except with --adaptive\n";
+            clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message).exit();
+        }
         let Err(error) = self.dispatch(&matches) else { return ExitCode::SUCCESS };
         if error.downcast_ref().is_some_and(|e: &io::Error| e.kind() == io::ErrorKind::BrokenPipe) {
             return ExitCode::from(BROKEN_PIPE);

@@ -59,7 +59,9 @@ proptest! {
         u in formula::any(false), x in point(), v in point(), digits in 0..12,
     ) {
         let (compiled, v) = (compile(&u), v.map(|v| v * 0.1_f64.powi(digits)));
-        for sweep in [Sweep::Forward, Sweep::Backward] {
+        for (sweep, newton_at) in [Sweep::Forward, Sweep::Backward].into_iter().flat_map(|sweep| {
+            [newton_at::<false, Tape>, newton_at::<true, Tape>].map(|newton| (sweep, newton))
+        }) {
             let newton = |unknown: [f64; 3]| newton_at(&compiled, sweep, [x, v, unknown], 0.2, -1.5);
             let here = newton([0.0; 3]);
             let scale = here.jacobian.as_flattened().iter().chain(&here.residual).fold(1.0_f64, |largest, entry| largest.max(entry.abs()));

@@ -106,6 +106,29 @@ impl Kernel for Broken {
     fn cidg_ii<L: Lane>(&self, x: [L; 3], v: [L; 3], tau: L, k: L) -> impl Fn([L; 3]) -> Newton<L> {
         move |u| Sound.cidg_kernel().cidg_ii(x, v, tau, k)(u)
     }
+
+    fn cidg_b_i<L: Lane>(
+        &self,
+        x: [L; 3],
+        v: [L; 3],
+        tau: L,
+        k: L,
+    ) -> impl Fn([L; 3]) -> Newton<L> {
+        move |u| Sound.cidg_kernel().cidg_b_i(x, v, tau, k)(u)
+    }
+
+    fn cidg_b_ii<L: Lane>(
+        &self,
+        x: [L; 3],
+        v: [L; 3],
+        tau: L,
+        k: L,
+    ) -> impl Fn([L; 3]) -> Newton<L> {
+        move |u| match self.0 {
+            "B at the midpoint" => Sound.cidg_kernel().cidg_ii(x, v, tau, k)(u),
+            _ => Sound.cidg_kernel().cidg_b_ii(x, v, tau, k)(u),
+        }
+    }
 }
 
 impl Generated for Broken {
@@ -144,6 +167,8 @@ fn each_check_can_fail() {
         "Newton update",
         "the tape",
     ];
+    let misplaced = verify_portable(&Broken("B at the midpoint"), CUBE);
+    assert!(misplaced.to_string().contains("FAILED Newton residual"), "{misplaced}");
     for check in checks {
         let report = verify_portable(&Broken(check), CUBE);
         assert!(

@@ -23,8 +23,13 @@ fn run(model: impl Model, h: f64, mut state: State, steps: u64) -> (f64, State) 
 fn along_x(model: &impl Model, from: f64, to: f64) -> [f64; 4] {
     let (kernel, start) = (model.cidg_kernel(), [from, 0.0, 0.0]);
     let (value, gradient) = kernel.potential_at(start);
-    let newton =
-        newton_at(&kernel, Sweep::Forward, [start, [to - from, 0.0, 0.0], [0.0; 3]], 1.0, 1.0);
+    let newton = newton_at::<false, _>(
+        &kernel,
+        Sweep::Forward,
+        [start, [to - from, 0.0, 0.0], [0.0; 3]],
+        1.0,
+        1.0,
+    );
     [value, gradient[0], model.discrete_gradient(start, [to, 0.0, 0.0]).x, newton.jacobian[0][0]]
 }
 

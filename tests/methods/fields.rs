@@ -48,8 +48,11 @@ impl Well {
 pub const LINE_INTEGRALS: [AnyMethod; 4] =
     [AnyMethod::BDLI, AnyMethod::lim::<2, 1>(), AnyMethod::lim::<4, 2>(), AnyMethod::lim::<6, 3>()];
 
+pub const AT_BORIS_POINT: [AnyMethod; 3] =
+    [AnyMethod::CIDG_B, AnyMethod::CIDG_B4, AnyMethod::CIDG_B6];
+
 pub fn methods() -> impl Iterator<Item = AnyMethod> {
-    LINE_INTEGRALS.into_iter().chain([AnyMethod::CIDG_C4, AnyMethod::CIDG_C6])
+    LINE_INTEGRALS.into_iter().chain([AnyMethod::CIDG_C4, AnyMethod::CIDG_C6]).chain(AT_BORIS_POINT)
 }
 
 pub fn start() -> State {

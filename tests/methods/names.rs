@@ -1,7 +1,7 @@
 //! Methods by type and by name.
 
 use cidg::__private::AnyMethod;
-use cidg::method::{Bdli, Boris, CidgC, CidgC4, CidgC6, CidgI, CidgII, Lim};
+use cidg::method::{Bdli, Boris, CidgB, CidgB4, CidgB6, CidgC, CidgC4, CidgC6, CidgI, CidgII, Lim};
 use cidg::{Method, Stepper};
 
 use crate::fields::{Coupled, after, start};
@@ -21,6 +21,9 @@ fn a_name_gives_the_same_bits_as_its_type() {
     check(CidgII, "cidg-ii");
     check(CidgC4, "cidg-c4");
     check(CidgC6, "cidg-c6");
+    check(CidgB, "cidg-b");
+    check(CidgB4, "cidg-b4");
+    check(CidgB6, "cidg-b6");
     check(Boris, "boris");
     check(Bdli, "bdli");
     check(Lim::<2, 1>, "lim-2-1");

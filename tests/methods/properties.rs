@@ -6,7 +6,9 @@ use cidg::nalgebra::{DVector, Vector3};
 use cidg::{Ensemble, Method, Model, State, Stepper};
 use cidg_models::{Drift, Quartic, Tokamak};
 
-use crate::fields::{Coupled, LINE_INTEGRALS, Well, after, distance, energy_error, methods, start};
+use crate::fields::{
+    AT_BORIS_POINT, Coupled, LINE_INTEGRALS, Well, after, distance, energy_error, methods, start,
+};
 
 const TIME: f64 = 4.0;
 
@@ -55,6 +57,9 @@ fn orders() {
     assert_order(Lim::<8, 4>, 10, 8.0);
     assert_order(AnyMethod::CIDG_C4, 32, 4.0);
     assert_order(AnyMethod::CIDG_C6, 12, 6.0);
+    assert_order(AnyMethod::CIDG_B, 64, 2.0);
+    assert_order(AnyMethod::CIDG_B4, 32, 4.0);
+    assert_order(AnyMethod::CIDG_B6, 12, 6.0);
 }
 
 #[test]
@@ -81,7 +86,8 @@ fn line_integrals_keep_a_polynomial_energy_up_to_their_degree_and_no_further() {
 
 #[test]
 fn compositions_and_fine_quadrature_keep_any_energy() {
-    for method in [AnyMethod::CIDG_C4, AnyMethod::CIDG_C6, AnyMethod::lim::<16, 2>()] {
+    let others = [AnyMethod::CIDG_C4, AnyMethod::CIDG_C6, AnyMethod::lim::<16, 2>()];
+    for method in others.into_iter().chain(AT_BORIS_POINT) {
         // Later the orbit is so far out that rounding x y alone costs more than this.
         let error = energy_error(&Stepper::new(Coupled, method, 0.3).unwrap(), start(), 500);
         assert!(error < 2e-14, "{method}: {error:e}");
@@ -148,4 +154,26 @@ fn line_integrals_converge_in_a_few_iterations() {
         let iterations = stepper.advance_counting(&mut start(), 100).unwrap();
         assert!(iterations <= 500, "{method}: {iterations}");
     }
+}
+
+#[test]
+fn cidg_b_does_not_iterate_where_the_potential_is_constant() {
+    let stepper = Stepper::new(Tokamak, AnyMethod::CIDG_B, 0.3).unwrap();
+    let mut state = State::new([1.05, 0.0, 0.0], [0.0, 4.816e-4, 2.059e-3]);
+    assert!(stepper.advance_counting(&mut state, 100).unwrap() <= 200);
+}
+
+/// The midpoint lies inside the gyration and feels too little of ∇B. Boris's point does not.
+#[test]
+fn cidg_b_has_the_guiding_centre_of_a_fine_step() {
+    let centre = |method, steps: u64| {
+        let stepper = Stepper::new(Tokamak, method, 6000.0 / steps as f64).unwrap();
+        let end = after(&stepper, State::new([1.05, 0.0, 0.0], [0.0, 4.816e-4, 2.059e-3]), steps);
+        let field = Vector3::from(Tokamak.magnetic_field(end.position().into()));
+        end.position() + end.velocity().cross(&field) / field.norm_squared()
+    };
+    let exact = centre(AnyMethod::lim::<3, 3>(), 60_000);
+    let [b, c] =
+        [AnyMethod::CIDG_B, AnyMethod::CIDG_C].map(|it| (centre(it, 19_099) - exact).norm());
+    assert!(b < 2e-5 && c > 1e-3, "{b:e}, {c:e}");
 }

@@ -203,7 +203,7 @@ fn a_tiny_oscillation_far_from_the_origin_converges() {
 
 /// The largest energy error of 32 particles, none of which may fail.
 fn worst_of_many(model: impl cidg::Model, h: f64, start: State, steps: u64) -> f64 {
-    crate::energy_errors(model, h, start, steps)
+    crate::energy_errors(model, cidg::method::CidgC, h, start, steps)
         .into_iter()
         .fold(0.0, |worst, error| worst.max(error.abs()))
 }

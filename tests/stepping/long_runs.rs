@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use cidg::method::{Boris, CidgC};
+use cidg::method::{Boris, CidgB, CidgC};
 use cidg::{Method, Model, State, Stepper};
 use cidg_models::{Drift, Quartic, Tokamak};
 
@@ -25,7 +25,7 @@ fn run(model: impl Model, method: impl Method, h: f64, mut state: State, steps: 
         run.height = run.height.max(state.position().z.abs());
     }
     println!(
-        "{}, {steps} steps: energy error {:.1e}",
+        "{}, {method}, {steps} steps: energy error {:.1e}",
         std::any::type_name_of_val(stepper.model()),
         run.energy_error
     );
@@ -82,20 +82,44 @@ fn banana_and_transit() {
     }
 }
 
+#[test]
+fn cidg_b_has_the_same_bounds() {
+    let tokamak = |speed| State::new([1.05, 0.0, 0.0], [0.0, speed, 2.059e-3]);
+    let quartic = State::new([0.0, 1.0, 0.1], [0.09, 0.55, 0.3]);
+    assert!(run(Drift::default(), CidgB, PI / 10.0, drift_start(), 500_000).energy_error <= 2e-14);
+    assert!(run(Quartic, CidgB, 0.01, quartic, 3_000_000).energy_error <= 1e-11);
+    for speed in [4.816e-4, 9.632e-4] {
+        assert!(run(Tokamak, CidgB, PI / 10.0, tokamak(speed), 500_000).energy_error <= 4e-14);
+    }
+}
+
+#[test]
+fn cidg_b_for_a_hundred_million_steps() {
+    let run = run(Drift::default(), CidgB, PI / 10.0, drift_start(), 100_000_000);
+    assert!(run.energy_error <= 4e-13);
+}
+
 /// A drift of 1e-19 a step hides in one particle's random walk, but not in the mean of many.
 /// Decimal steps are the hard case, since their rounding errors correlate.
 #[test]
 fn the_energy_error_has_no_bias() {
-    fn bias(model: impl Model, h: f64, start: State) -> f64 {
-        crate::energy_errors(model, h, start, 500_000).iter().sum::<f64>() / (32.0 * 500_000.0)
+    fn bias(model: impl Model, method: impl Method, h: f64, start: State) -> f64 {
+        let errors = crate::energy_errors(model, method, h, start, 500_000);
+        errors.iter().sum::<f64>() / (32.0 * 500_000.0)
     }
-    // Here H is a sixtieth of its terms, so the noise is that much larger.
-    let quartic = bias(Quartic, 0.1, State::new([0.0, 1.0, 0.1], [0.09, 0.55, 0.3]));
-    assert!(quartic.abs() < 5e-18, "{quartic}");
-    let transit = State::new([1.05, 0.0, 0.0], [0.0, 9.632e-4, 2.059e-3]);
-    let biases = [0.1, 0.3, PI / 10.0, 0.4]
-        .map(|h| [bias(Drift::default(), h, drift_start()), bias(Tokamak, h, transit)]);
-    assert!(biases.as_flattened().iter().all(|bias| bias.abs() < 1.5e-20), "{biases:?}");
+    fn check(method: impl Method) {
+        // Here H is a sixtieth of its terms, so the noise is that much larger.
+        let quartic = bias(Quartic, method, 0.1, State::new([0.0, 1.0, 0.1], [0.09, 0.55, 0.3]));
+        assert!(quartic.abs() < 5e-18, "{method}: {quartic}");
+        let transit = State::new([1.05, 0.0, 0.0], [0.0, 9.632e-4, 2.059e-3]);
+        let biases = [0.1, 0.3, PI / 10.0, 0.4].map(|h| {
+            [bias(Drift::default(), method, h, drift_start()), bias(Tokamak, method, h, transit)]
+        });
+        let is_small = |bias: &f64| bias.abs() < 1.5e-20;
+        assert!(biases.as_flattened().iter().all(is_small), "{method}: {biases:?}");
+    }
+    check(CidgC);
+    check(CidgB);
 }
 
 /// Undamped Newton blows up here. Whatever steps are returned must have the right energy.

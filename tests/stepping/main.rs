@@ -63,8 +63,14 @@ fn distance(a: &State, b: &State) -> f64 {
 }
 
 /// H/H₀ − 1 of 32 particles near `start`, none of which may fail.
-fn energy_errors(model: impl Model, h: f64, start: State, steps: u64) -> Vec<f64> {
-    let stepper = Stepper::new(model, cidg::method::CidgC, h).unwrap();
+fn energy_errors(
+    model: impl Model,
+    method: impl Method,
+    h: f64,
+    start: State,
+    steps: u64,
+) -> Vec<f64> {
+    let stepper = Stepper::new(model, method, h).unwrap();
     let starts = (0..32)
         .map(|i| State::new(start.position(), start.velocity() * (1.0 + 1.234e-4 * f64::from(i))));
     let mut ensemble: cidg::Ensemble = starts.clone().collect();

@@ -25,7 +25,13 @@ fn a_particle_has_the_same_bits_alone_and_in_any_ensemble() {
     let walled = plain()
         .with_wall(|[x, y, _]| 1.3 - x.hypot(y))
         .with_section(|[_, y, _]| y, Direction::Rising);
-    for tracer in [plain(), walled] {
+    let adaptive = plain()
+        .with_wall(|[x, y, _]| 1.3 - x.hypot(y))
+        .with_section(|[_, y, _]| y, Direction::Rising)
+        .with_adaptive_steps(0.04)
+        .and_then(|tracer| tracer.with_sample_interval(7.0))
+        .unwrap();
+    for tracer in [plain(), walled, adaptive] {
         // NaN is not equal to itself, and `Debug` leaves out the carries: compare both ways.
         let alone: Vec<_> = starts.iter().map(|&start| record(&tracer, start)).collect();
         for (threads, count) in [(1, 150), (3, 150), (2, 5), (4, 1), (2, 0)] {

@@ -1,5 +1,6 @@
 //! The tracer, species, sources and diagnostics, against exact solutions.
 
+mod adaptive;
 mod bounces;
 mod clock;
 mod ensembles;

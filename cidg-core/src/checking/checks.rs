@@ -7,7 +7,7 @@ use nalgebra::{Matrix3, Vector3};
 use super::jumps;
 use super::probe::{Point, Probe, size_of_terms};
 use super::report::{Check, Report};
-use super::subject::{Routines, Subject, all_results};
+use super::subject::{Routines, STAGES, Stage, Subject, all_results};
 use crate::model::kernel::{Matrix, Sweep};
 use crate::numbers::lane::InstructionSet;
 use crate::stepping::block::{BLOCK, Block};
@@ -26,7 +26,7 @@ const K: f64 = -0.75;
 
 pub(super) fn run(
     subject: Subject<'_>,
-    engine: Option<&Engine>,
+    engines: &[Engine],
     region: &[RangeInclusive<f64>; 3],
 ) -> Report {
     let mut report = Report::new(subject.written.name_in_reports());
@@ -68,13 +68,13 @@ pub(super) fn run(
         checker.short_legs(at, direction(1) * f64::from(n % 16));
         let (state, tau) = checker.particle(at, direction(2));
         checker.boris(&state, tau);
-        for sweep in [Sweep::Forward, Sweep::Backward] {
-            checker.newton(sweep, &state, tau, state.velocity().amax() * 0.2 * direction(3));
+        for stage in STAGES {
+            checker.newton(stage, &state, tau, state.velocity().amax() * 0.2 * direction(3));
         }
         if let Some(tape) = &tape {
             checker.tape(tape, &state, tau, state.velocity().amax() * 0.2 * direction(3));
         }
-        if let Some(engine) = engine {
+        for engine in engines {
             checker.lanes(engine, &state, tau);
         }
         let mut to = at;
@@ -346,23 +346,31 @@ impl Checker<'_> {
         Some(())
     }
 
-    fn newton(&mut self, sweep: Sweep, state: &State, tau: f64, u: Point) -> Option<()> {
+    fn newton(
+        &mut self,
+        stage @ (sweep, at_boris_point): Stage,
+        state: &State,
+        tau: f64,
+        u: Point,
+    ) -> Option<()> {
         let (at, path) = (state.position(), tau * (state.velocity() + u));
         let gradient = |to| match sweep {
             Sweep::Forward => self.discrete_gradient(at, to),
             Sweep::Backward => self.discrete_gradient(to, at),
         };
-        let (gradient, field) =
-            (Probe::new(&gradient, at + path, self.spacing)?, self.field(at + 0.5 * path)?);
+        let (gradient, field) = (
+            Probe::new(&gradient, at + path, self.spacing)?,
+            self.field(at + 0.5 * if at_boris_point { tau * state.velocity() } else { path })?,
+        );
         let gradient_noise = self.force(at)?.noise.add_scalar(gradient.noise.sum());
         let [kick, noise] = Self::kick(state, u, tau, &field, [gradient.value, gradient_noise]);
-        let newton = self.subject.kernel.newton(sweep, state, u, tau, K);
+        let newton = self.subject.kernel.newton(stage, state, u, tau, K);
         self.on_fast_path(Point::from(newton.next).sum() + matrix(newton.jacobian).sum())?;
         self.compare_vectors(Check::Residual, at, newton.residual.into(), u - kick, noise);
 
         let spacing = self.spacing / tau;
         let residual = Probe::new(
-            &|u| self.subject.kernel.newton(sweep, state, u, tau, K).residual.into(),
+            &|u| self.subject.kernel.newton(stage, state, u, tau, K).residual.into(),
             u,
             spacing,
         )?;

@@ -16,7 +16,7 @@ use self::probe::Probe;
 use self::subject::Subject;
 use crate::model::{Generated, Model, Written};
 use crate::stepping::driver::Run;
-use crate::stepping::method::{Advance, CidgC};
+use crate::stepping::method::{Advance, CidgB, CidgC};
 
 /// Checks the generated kernel of `model` against the functions as you wrote them, at 500 points of
 /// a box whose ranges in x, y and z are `region`, and where the planes through the origin and through
@@ -31,13 +31,14 @@ use crate::stepping::method::{Advance, CidgC};
 /// gives a report that says so, and has not passed.
 pub fn verify<M: Model>(model: &M, region: [RangeInclusive<f64>; 3]) -> Report {
     let kernel = model.cidg_kernel();
-    let engine = Run::new(1.0, 1.0).ok().map(|run| CidgC.engine(kernel.clone(), run));
-    checks::run(Subject { written: model, kernel: &kernel }, engine.as_ref(), &region)
+    let both = |run| [CidgC.engine(kernel.clone(), run), CidgB.engine(kernel.clone(), run)];
+    let engines: Vec<_> = Run::new(1.0, 1.0).into_iter().flat_map(both).collect();
+    checks::run(Subject { written: model, kernel: &kernel }, &engines, &region)
 }
 
 /// [`verify`] without the step in SIMD lanes, which takes most of its compile time.
 pub fn verify_portable<M: Generated>(model: &M, region: [RangeInclusive<f64>; 3]) -> Report {
-    checks::run(Subject { written: model, kernel: &model.cidg_kernel() }, None, &region)
+    checks::run(Subject { written: model, kernel: &model.cidg_kernel() }, &[], &region)
 }
 
 /// The round-off that U as written shows near a point, over distances far below `scale`.

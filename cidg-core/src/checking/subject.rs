@@ -10,6 +10,16 @@ use crate::model::tape::Tape;
 use crate::numbers::lane::{Lane, Portable};
 use crate::stepping::state::State;
 
+/// A sweep, and whether B is taken at Boris's point.
+pub(super) type Stage = (Sweep, bool);
+
+pub(super) const STAGES: [Stage; 4] = [
+    (Sweep::Forward, false),
+    (Sweep::Backward, false),
+    (Sweep::Forward, true),
+    (Sweep::Backward, true),
+];
+
 /// A model as written and as generated, in plain numbers, so that the checks are compiled once.
 #[derive(Clone, Copy)]
 pub(super) struct Subject<'a> {
@@ -35,7 +45,7 @@ impl Subject<'_> {
 pub(super) trait Routines: Fields {
     fn derivatives(&self, at: Point) -> [Matrix<f64>; 2];
     fn boris(&self, state: &State, tau: f64, k: f64) -> Point;
-    fn newton(&self, sweep: Sweep, state: &State, u: Point, tau: f64, k: f64) -> Newton<f64>;
+    fn newton(&self, stage: Stage, state: &State, u: Point, tau: f64, k: f64) -> Newton<f64>;
     /// The same model on the tape, unless this is that.
     fn tape(&self) -> Option<Tape>;
 }
@@ -55,8 +65,16 @@ impl<K: Kernel> Routines for K {
         Kernel::boris(self, x, v, Portable::of(tau), Portable::of(k)).0.map(Portable::get).into()
     }
 
-    fn newton(&self, sweep: Sweep, state: &State, u: Point, tau: f64, k: f64) -> Newton<f64> {
-        newton_at(self, sweep, [state.position(), state.velocity(), u].map(Into::into), tau, k)
+    fn newton(
+        &self,
+        (sweep, at_boris_point): Stage,
+        state: &State,
+        u: Point,
+        tau: f64,
+        k: f64,
+    ) -> Newton<f64> {
+        let newton = if at_boris_point { newton_at::<true, K> } else { newton_at::<false, K> };
+        newton(self, sweep, [state.position(), state.velocity(), u].map(Into::into), tau, k)
     }
 
     fn tape(&self) -> Option<Tape> {
@@ -80,9 +98,9 @@ pub(super) fn all_results(
         kernel.boris(state, tau, k).into(),
     ]);
     vectors.extend(kernel.derivatives(at).as_flattened());
-    for sweep in [Sweep::Forward, Sweep::Backward] {
+    for stage in STAGES {
         let Newton { residual, jacobian, next, trend, field } =
-            kernel.newton(sweep, state, u, tau, k);
+            kernel.newton(stage, state, u, tau, k);
         vectors.extend([residual, next, trend, field].iter().chain(&jacobian));
     }
     vectors.concat()

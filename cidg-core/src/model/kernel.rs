@@ -82,6 +82,27 @@ pub trait Kernel: Carried + Clone + Send + Sync + 'static {
     ) -> impl Fn([L; 3]) -> Newton<L> {
         self.cidg_i(position, velocity, tau, k)
     }
+
+    /// CIDG-I with B at Boris's point, x + τ v / 2.
+    fn cidg_b_i<L: Lane>(
+        &self,
+        position: [L; 3],
+        velocity: [L; 3],
+        tau: L,
+        k: L,
+    ) -> impl Fn([L; 3]) -> Newton<L>;
+
+    /// The same for CIDG-II. A separable model leaves it out.
+    #[inline(always)]
+    fn cidg_b_ii<L: Lane>(
+        &self,
+        position: [L; 3],
+        velocity: [L; 3],
+        tau: L,
+        k: L,
+    ) -> impl Fn([L; 3]) -> Newton<L> {
+        self.cidg_b_i(position, velocity, tau, k)
+    }
 }
 
 /// Returns its closure, which gets its signature and a place for an attribute that way.
@@ -99,9 +120,27 @@ pub enum Sweep {
     Backward,
 }
 
+/// Evaluates `$body` with `$iterate` bound to the kernel's iteration for a sweep, at Boris's point if
+/// the constant `$at_boris_point` holds. Each iteration has a type of its own, so this is no function.
+macro_rules! with_iteration {
+    ($kernel:ident: $K:ident, $at_boris_point:ident, $sweep:expr, $arguments:tt, |$iterate:ident| $body:expr) => {
+        if $K::SEPARABLE || $sweep == Sweep::Forward {
+            if $at_boris_point { let $iterate = $kernel.cidg_b_i $arguments; $body } else { let $iterate = $kernel.cidg_i $arguments; $body }
+        } else if $at_boris_point {
+            let $iterate = $kernel.cidg_b_ii $arguments;
+            $body
+        } else {
+            let $iterate = $kernel.cidg_ii $arguments;
+            $body
+        }
+    };
+}
+
+pub(crate) use with_iteration;
+
 /// One Newton iteration in plain numbers, for the careful path and for checks.
 #[inline(never)]
-pub fn newton_at<K: Kernel>(
+pub fn newton_at<const AT_BORIS_POINT: bool, K: Kernel>(
     kernel: &K,
     sweep: Sweep,
     [position, velocity, u]: [[f64; 3]; 3],
@@ -110,11 +149,7 @@ pub fn newton_at<K: Kernel>(
 ) -> Newton<f64> {
     let [position, velocity, u] = [position, velocity, u].map(|a| a.map(Portable::of));
     let (tau, k) = (Portable::of(tau), Portable::of(k));
-    let newton = if K::SEPARABLE || sweep == Sweep::Forward {
-        kernel.cidg_i(position, velocity, tau, k)(u)
-    } else {
-        kernel.cidg_ii(position, velocity, tau, k)(u)
-    };
+    let newton = with_iteration!(kernel: K, AT_BORIS_POINT, sweep, (position, velocity, tau, k), |iterate| iterate(u));
     Newton {
         residual: newton.residual.map(Portable::get),
         jacobian: newton.jacobian.map(|row| row.map(Portable::get)),

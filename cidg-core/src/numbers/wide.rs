@@ -60,6 +60,7 @@ impl Mul for Wide {
 impl Add for Wide {
     type Output = Self;
 
+    #[allow(clippy::suspicious_arithmetic_impl)]
     fn add(self, other: Self) -> Self {
         let exponents = [self, other].map(|term| (!term.is_zero()).then_some(term.exponent));
         let common = exponents[0].max(exponents[1]).unwrap_or(0);

@@ -53,6 +53,14 @@ impl Run {
     }
 }
 
+/// What a tracer keeps beside a block.
+#[derive(Default)]
+pub struct Books {
+    /// Each slot's own, which stands in for that of the run.
+    pub(crate) step_sizes: [f64; BLOCK],
+    pub(crate) peaks: Peaks<BLOCK>,
+}
+
 /// Takes the slot of a particle that failed, and the reason.
 pub type OnFailure<'a> = &'a mut dyn FnMut(usize, Error);
 
@@ -66,7 +74,7 @@ pub fn advance_one<K: Kernel, S: Scheme>(
 ) -> Result<u64, Error> {
     let job = Job { kernel, scheme, run };
     let fast = run.instruction_set.on_scalar(One(job, state, peaks.as_deref_mut()));
-    fast.unwrap_or_else(|| job.all_careful(state, gauge(&mut peaks, 0)))
+    fast.unwrap_or_else(|| job.all_careful(state, gauge(&mut peaks)))
 }
 
 /// Advances the particles in the `active` slots of a block, and leaves the other slots alone.
@@ -76,24 +84,21 @@ pub fn advance_block<K: Kernel, S: Scheme>(
     run: &Run,
     block: &mut Block,
     active: u32,
-    mut peaks: Option<&mut Peaks<BLOCK>>,
+    mut books: Option<&mut Books>,
     on_failure: OnFailure<'_>,
 ) {
     let job = Job { kernel, scheme, run };
-    let many = Many { job, block, active, peaks: peaks.as_deref_mut(), on_failure };
+    let many = Many { job, block, active, books: books.as_deref_mut(), on_failure };
     if run.instruction_set.on_vector(many).is_none() {
         for_each_state(block, active, on_failure, &mut |slot, state| {
-            job.all_careful(state, gauge(&mut peaks, slot)).map(drop)
+            job.in_slot(&mut books, slot, |job, gauge| job.all_careful(state, gauge).map(drop))
         });
     }
 }
 
 #[inline(always)]
-fn gauge<'a, const N: usize>(
-    peaks: &'a mut Option<&mut Peaks<N>>,
-    slot: usize,
-) -> Option<Gauge<'a>> {
-    peaks.as_mut().map(|peaks| peaks.from(slot))
+fn gauge<'a>(peaks: &'a mut Option<&mut Peaks>) -> Option<Gauge<'a>> {
+    peaks.as_mut().map(|peaks| peaks.from(0))
 }
 
 struct Job<'a, K, S> {
@@ -125,6 +130,7 @@ impl<K: Kernel, S: Scheme> Job<'_, K, S> {
     fn fast<L: Lane>(
         self,
         particles: &mut Particles<L>,
+        h: L,
         first: u64,
         check_start: bool,
         (mut gauge, active): (Option<Gauge<'_>>, u32),
@@ -138,7 +144,7 @@ impl<K: Kernel, S: Scheme> Job<'_, K, S> {
                 return Halt::AtStart((!regular).bits());
             }
         }
-        let (h, k) = (L::of(self.run.step_size), L::of(self.run.charge_to_mass));
+        let k = L::of(self.run.charge_to_mass);
         for step in first..self.run.steps {
             let mut log =
                 Log { iterations: 0, field_squared: gauge.is_some().then_some(L::of(0.0)) };
@@ -155,6 +161,18 @@ impl<K: Kernel, S: Scheme> Job<'_, K, S> {
             *particles = moved;
         }
         Halt::Finished
+    }
+
+    /// Does `work` for one particle of a block, with its own step size and peaks if it has any.
+    fn in_slot<R>(
+        self,
+        books: &mut Option<&mut Books>,
+        slot: usize,
+        work: impl FnOnce(Job<'_, K, S>, Option<Gauge<'_>>) -> R,
+    ) -> R {
+        let Some(books) = books else { return work(self, None) };
+        let run = &Run { step_size: books.step_sizes[slot], ..*self.run };
+        work(Job { run, ..self }, Some(books.peaks.from(slot)))
     }
 
     /// What follows a step that failed on the fast path.
@@ -273,8 +291,14 @@ impl<K: Kernel, S: Scheme> OnLanes for One<'_, '_, K, S> {
                 #[inline(always)]
                 || {
                     let (mut particle, mut taken) = (Particles::<L>::of(state), 0);
-                    let halt =
-                        job.fast(&mut particle, next, check, (gauge(&mut peaks, 0), 1), &mut taken);
+                    let halt = job.fast(
+                        &mut particle,
+                        L::of(job.run.step_size),
+                        next,
+                        check,
+                        (gauge(&mut peaks), 1),
+                        &mut taken,
+                    );
                     *state = particle.state();
                     (halt, taken)
                 },
@@ -284,7 +308,7 @@ impl<K: Kernel, S: Scheme> OnLanes for One<'_, '_, K, S> {
                 Halt::Finished => return Ok(iterations),
                 Halt::AtStart(_) => check_start(job.kernel, state)?,
                 Halt::InStep(_, step) => {
-                    job.retry(state, step, gauge(&mut peaks, 0).as_mut(), &mut iterations)?;
+                    job.retry(state, step, gauge(&mut peaks).as_mut(), &mut iterations)?;
                     next = step + 1;
                 }
             }
@@ -297,7 +321,7 @@ struct Many<'a, 'b, K, S> {
     job: Job<'a, K, S>,
     block: &'b mut Block,
     active: u32,
-    peaks: Option<&'b mut Peaks<BLOCK>>,
+    books: Option<&'b mut Books>,
     on_failure: OnFailure<'b>,
 }
 
@@ -307,7 +331,7 @@ impl<K: Kernel, S: Scheme> OnLanes for Many<'_, '_, K, S> {
 
     #[inline]
     fn run<L: Lane>(self) {
-        let Self { job, block, active, mut peaks, on_failure } = self;
+        let Self { job, block, active, mut books, on_failure } = self;
         for offset in (0..BLOCK).step_by(L::WIDTH) {
             let mut active = active & (Window::<L>::FULL << offset);
             let (mut next, mut check) = (0, job.run.check_start);
@@ -317,8 +341,13 @@ impl<K: Kernel, S: Scheme> OnLanes for Many<'_, '_, K, S> {
                     #[inline(always)]
                     || {
                         let mut particles = window.load(block);
-                        let gauged = (gauge(&mut peaks, offset), window.active);
-                        let halt = job.fast(&mut particles, next, check, gauged, &mut 0);
+                        let h = match &books {
+                            Some(books) => window.load_row(&books.step_sizes),
+                            None => L::of(job.run.step_size),
+                        };
+                        let gauged =
+                            (books.as_mut().map(|books| books.peaks.from(offset)), window.active);
+                        let halt = job.fast(&mut particles, h, next, check, gauged, &mut 0);
                         window.store(&particles, block);
                         halt
                     },
@@ -334,7 +363,9 @@ impl<K: Kernel, S: Scheme> OnLanes for Many<'_, '_, K, S> {
                     Halt::InStep(lanes, step) => {
                         next = step + 1;
                         retry(lanes, &mut |slot, state| {
-                            job.retry(state, step, gauge(&mut peaks, slot).as_mut(), &mut 0)
+                            job.in_slot(&mut books, slot, |job, mut gauge| {
+                                job.retry(state, step, gauge.as_mut(), &mut 0)
+                            })
                         })
                     }
                 };
@@ -355,18 +386,24 @@ struct Window<L> {
 impl<L: Lane> Window<L> {
     const FULL: u32 = (1 << L::WIDTH) - 1;
 
-    /// Idle lanes shadow a running particle, so that they never hold the others up.
     #[inline(always)]
     fn load(&self, block: &Block) -> Particles<L> {
         let mut particles = Particles([L::of(0.0); _]);
         for (lanes, row) in particles.0.iter_mut().zip(&block.0) {
-            *lanes = L::load(&row[self.offset..]);
-            if self.active != Self::FULL {
-                let shadow = L::of(row[self.offset + self.active.trailing_zeros() as usize]);
-                *lanes = L::select(Mask::from_bits(self.active), *lanes, shadow);
-            }
+            *lanes = self.load_row(row);
         }
         particles
+    }
+
+    /// Idle lanes shadow a running particle, so that they never hold the others up.
+    #[inline(always)]
+    fn load_row(&self, row: &[f64; BLOCK]) -> L {
+        let lanes = L::load(&row[self.offset..]);
+        if self.active == Self::FULL {
+            return lanes;
+        }
+        let shadow = L::of(row[self.offset + self.active.trailing_zeros() as usize]);
+        L::select(Mask::from_bits(self.active), lanes, shadow)
     }
 
     #[inline(always)]

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::block::{BLOCK, Block};
-use super::driver::{self, OnFailure, Run};
+use super::driver::{self, Books, OnFailure, Run};
 use super::ensemble::Ensemble;
 use super::error::Error;
+use super::frequency::{Rows, frequencies};
 use super::peaks::Peaks;
 use super::scheme::Scheme;
 use super::state::State;
@@ -24,6 +25,7 @@ pub struct Engine {
 
 trait Drive: Send + Sync {
     fn fields(&self) -> &dyn Fields;
+    fn frequencies(&self, run: &Run, rows: Rows<'_>, count: usize) -> [f64; BLOCK];
     fn advance(
         &self,
         run: &Run,
@@ -35,7 +37,7 @@ trait Drive: Send + Sync {
         run: &Run,
         block: &mut Block,
         active: u32,
-        peaks: Option<&mut Peaks<BLOCK>>,
+        books: Option<&mut Books>,
         on_failure: OnFailure<'_>,
     );
 }
@@ -43,6 +45,10 @@ trait Drive: Send + Sync {
 impl<K: Kernel, S: Scheme> Drive for (K, S) {
     fn fields(&self) -> &dyn Fields {
         &self.0
+    }
+
+    fn frequencies(&self, run: &Run, rows: Rows<'_>, count: usize) -> [f64; BLOCK] {
+        frequencies(&self.0, run, rows, count)
     }
 
     fn advance(
@@ -59,10 +65,10 @@ impl<K: Kernel, S: Scheme> Drive for (K, S) {
         run: &Run,
         block: &mut Block,
         active: u32,
-        peaks: Option<&mut Peaks<BLOCK>>,
+        books: Option<&mut Books>,
         on_failure: OnFailure<'_>,
     ) {
-        driver::advance_block(&self.0, self.1, run, block, active, peaks, on_failure);
+        driver::advance_block(&self.0, self.1, run, block, active, books, on_failure);
     }
 }
 
@@ -74,6 +80,17 @@ impl Engine {
     /// The fields that move the particles.
     pub fn fields(&self) -> &dyn Fields {
         self.drive.fields()
+    }
+
+    /// What adaptive steps follow: the angular frequency of the local motion.
+    pub fn frequency(&self, state: &State) -> f64 {
+        let rows: [[f64; BLOCK]; 6] = std::array::from_fn(|row| [state.0[row]; BLOCK]);
+        self.frequencies(&rows, 1)[0]
+    }
+
+    /// The same for the first `count` particles of a block.
+    pub(crate) fn frequencies(&self, rows: Rows<'_>, count: usize) -> [f64; BLOCK] {
+        self.drive.frequencies(&self.run, rows, count)
     }
 
     /// Advances one particle, raises its `peaks`, and returns the iterations that it took.
@@ -95,10 +112,10 @@ impl Engine {
         run: &Run,
         block: &mut Block,
         active: u32,
-        peaks: Option<&mut Peaks<BLOCK>>,
+        books: Option<&mut Books>,
         on_failure: OnFailure<'_>,
     ) {
-        self.drive.advance_block(run, block, active, peaks, on_failure);
+        self.drive.advance_block(run, block, active, books, on_failure);
     }
 
     /// As [`Stepper::advance_all`](crate::Stepper::advance_all).

@@ -5,6 +5,7 @@ pub mod driver;
 pub mod engine;
 pub mod ensemble;
 pub mod error;
+pub mod frequency;
 pub mod method;
 pub mod peaks;
 pub mod scheme;

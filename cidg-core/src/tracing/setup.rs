@@ -45,6 +45,10 @@ pub(crate) fn finite(quantity: &'static str, value: f64) -> Result<f64, SetupErr
     require(value.is_finite(), quantity, value, "finite")
 }
 
+pub(crate) fn positive(quantity: &'static str, value: f64) -> Result<f64, SetupError> {
+    require(value.is_finite() && value > 0.0, quantity, value, "finite and positive")
+}
+
 pub(crate) fn not_negative(quantity: &'static str, value: f64) -> Result<f64, SetupError> {
     require(value.is_finite() && value >= 0.0, quantity, value, "finite and not negative")
 }

@@ -8,21 +8,55 @@ use crate::calculus::{
 use crate::definition::Fields;
 use crate::graph::{AXES, Graph, Id, Op, Stage};
 
-/// Its routines are the Boris kick, and the Newton iterations of CIDG-I and CIDG-II.
+/// Its routines are the Boris kick, and the Newton iterations of the CIDG stages.
 pub struct FullOrbit;
+
+/// A kind of CIDG stage.
+struct Kind {
+    name: &'static str,
+    summary: &'static str,
+    /// The order in which G walks the axes.
+    order: [usize; 3],
+    /// Whether B is taken where Boris takes it, and so is known before the iteration.
+    at_boris_point: bool,
+}
+
+const FORWARD: [usize; 3] = [0, 1, 2];
+const BACKWARD: [usize; 3] = [2, 1, 0];
+
+const KINDS: [Kind; 4] = [
+    Kind {
+        name: "cidg_i",
+        summary: "A Newton iteration of CIDG-I, whose G walks x, y, z.",
+        order: FORWARD,
+        at_boris_point: false,
+    },
+    Kind {
+        name: "cidg_ii",
+        summary: "A Newton iteration of CIDG-II, whose G walks z, y, x.",
+        order: BACKWARD,
+        at_boris_point: false,
+    },
+    Kind {
+        name: "cidg_b_i",
+        summary: "CIDG-I with B at Boris's point, for CIDG-B.",
+        order: FORWARD,
+        at_boris_point: true,
+    },
+    Kind {
+        name: "cidg_b_ii",
+        summary: "CIDG-II with B at Boris's point, for CIDG-B.",
+        order: BACKWARD,
+        at_boris_point: true,
+    },
+];
 
 impl Motion for FullOrbit {
     fn routines(&self, graph: &mut Graph, fields: &Fields) -> Vec<Routine> {
-        let step = Step::new(graph);
-        let summary = "A Newton iteration of CIDG-I, whose G walks x, y, z.";
-        let mut routines = vec![
-            step.boris(graph, fields.gradient, fields.field),
-            step.newton(graph, fields, [0, 1, 2], ("cidg_i", summary)),
-        ];
-        if !fields.is_separable(graph) {
-            let summary = "A Newton iteration of CIDG-II, whose G walks z, y, x.";
-            routines.push(step.newton(graph, fields, [2, 1, 0], ("cidg_ii", summary)));
-        }
+        let (step, is_separable) = (Step::new(graph), fields.is_separable(graph));
+        let mut routines = vec![step.boris(graph, fields.gradient, fields.field)];
+        let kinds = KINDS.iter().filter(|kind| kind.order == FORWARD || !is_separable);
+        routines.extend(kinds.map(|kind| step.newton(graph, fields, kind)));
         routines
     }
 }
@@ -137,25 +171,23 @@ impl Step {
     }
 
     /// F(u) = u − (k τ / 2) (w × B − G) with w = v + u, its Jacobian, and the Newton update.
-    fn newton(
-        &self,
-        graph: &mut Graph,
-        model: &Fields,
-        order: [usize; 3],
-        (name, summary): (&'static str, &'static str),
-    ) -> Routine {
+    fn newton(&self, graph: &mut Graph, model: &Fields, kind: &Kind) -> Routine {
+        let &Kind { name, summary, order, at_boris_point } = kind;
         let u = inputs(graph, ["ux", "uy", "uz"], Stage::Iteration);
         let free_flight = self.free_midpoint(graph);
-        let middle = along(graph, free_flight, self.half_tau, u);
+        let middle =
+            if at_boris_point { free_flight } else { along(graph, free_flight, self.half_tau, u) };
         let middle = name_vector(graph, middle, "", "_mid");
         let end = self.end_point(graph, u);
         let at_middle = evaluate(graph, &model.field, middle, "_mid");
         let field = model.field.map(|id| at_middle.of(id));
         let gradient = discrete_gradient(graph, model.potential, [self.position, end], order);
-        let (shear, curvature) = (
-            jacobian(graph, field, middle, Purpose::Newton),
-            jacobian(graph, gradient, end, Purpose::Newton),
-        );
+        let shear = if at_boris_point {
+            [[graph.zero(); 3]; 3]
+        } else {
+            jacobian(graph, field, middle, Purpose::Newton)
+        };
+        let curvature = jacobian(graph, gradient, end, Purpose::Newton);
 
         // w comes first: fusing kick · u into kick · v would bias the rotation along u.
         let w = [0, 1, 2].map(|axis| graph.add(self.velocity[axis], u[axis]));

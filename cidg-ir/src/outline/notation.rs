@@ -123,7 +123,8 @@ impl Term {
         let right = if b.inverted {
             format!("/ {}", Self { inverted: false, ..b.clone() }.magnitude(Binding::Power))
         } else {
-            format!("* {}", b.magnitude(Binding::Product))
+            let factor = b.magnitude(Binding::Product);
+            factor.strip_prefix("1 ").map_or_else(|| format!("* {factor}"), str::to_owned)
         };
         let text = format!("{} {right}", a.magnitude(Binding::Product));
         Self { negative: a.negative != b.negative, ..Self::new(text, Binding::Product) }

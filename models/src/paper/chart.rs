@@ -9,8 +9,8 @@ use super::problem::{LIM_2_1, LIM_2_2};
 pub const TIME: &str = "time t";
 pub const ENERGY_ERROR: &str = "energy error |H/H₀ − 1|";
 
-/// Every method, in the order of the palette.
-const METHODS: [AnyMethod; 11] = [
+/// The methods that are compared, in the order of the palette.
+pub const METHODS: [AnyMethod; 11] = [
     AnyMethod::CIDG_C,
     AnyMethod::BORIS,
     AnyMethod::BDLI,

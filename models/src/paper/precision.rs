@@ -5,7 +5,7 @@ use cidg::Error;
 use cidg::cli::__private::Failure;
 use cidg::cli::__private::plot::Series;
 
-use super::chart::{Chart, Curve, ENERGY_ERROR, Plot, Scale};
+use super::chart::{Chart, Curve, ENERGY_ERROR, METHODS, Plot, Scale};
 use super::problem::{DRIFT, Problem, QUARTIC, REFERENCE, relative_error};
 use super::timing::Stopwatch;
 use super::{Findings, Lab};
@@ -28,7 +28,7 @@ pub fn run(lab: &Lab) -> Result<Findings, Failure> {
     let cases = [(&*DRIFT, 100.0, 128), (&*QUARTIC, 20.0, 128)];
     let (mut positions, mut energies) = (Vec::new(), Vec::new());
     // This also draws CIDG-C over its halves, where they coincide.
-    let mut methods = AnyMethod::USUAL;
+    let mut methods = METHODS;
     methods.sort_by_key(|method| method.order());
     for (problem, time, fewest) in cases {
         let mut sweeps = Vec::new();

@@ -121,3 +121,29 @@ fn bad_flags_name_their_cause() {
     }
     assert_eq!(folder.names(), ["starts.csv"]);
 }
+
+/// The true orbits mirror well above the surface. A fixed step loses all of them.
+#[test]
+fn adaptive_steps_lose_no_proton_from_the_dipole() {
+    let folder = Folder::new();
+    let run = "run dipole --count 20 --energy 1e6 --pitch 8 --until 30 --final ends.csv";
+    let finished = |flags| {
+        folder.run(&format!("{run} {flags}"));
+        folder.rows("ends.csv").iter().filter(|row| row.contains(&"ok".into())).count()
+    };
+    assert_eq!(
+        [finished("--adaptive"), finished("--adaptive --method cidg-b"), finished("")],
+        [20, 20, 0]
+    );
+}
+
+#[test]
+fn adaptive_steps_are_sampled_at_given_times() {
+    let folder = Folder::new();
+    folder.run("run drift --adaptive --until 10 --interval 4 --times 0.5,9 --trajectory orbit.csv");
+    let column =
+        folder.read("orbit.csv").lines().next().unwrap().split(',').position(|it| it == "time");
+    let times: Vec<_> =
+        folder.rows("orbit.csv").iter().map(|row| row[column.unwrap()].clone()).collect();
+    assert_eq!(times, ["0.0", "0.5", "4.0", "8.0", "9.0", "10.0"]);
+}

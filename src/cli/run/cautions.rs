@@ -12,6 +12,8 @@ const SPEED_OF_LIGHT: f64 = 299_792_458.0;
 const RELATIVISTIC: f64 = 0.1;
 /// At this many radians of gyration in a step, CIDG-C turns 2 % too slowly, and Boris 7 %.
 const LONGEST_TURN: f64 = 1.0;
+/// The longest adaptive step that is taken at its word, in periods.
+const LONGEST_FRACTION: f64 = 0.25;
 
 /// The highest value so far, and whose it is.
 #[derive(Default)]
@@ -50,8 +52,10 @@ impl Cautions {
     pub fn note_state(&mut self, plan: &Plan<'_>, particle: usize, state: &State) {
         let whose = || format!("particle {} at ({})", particle + 1, triple(state.position()));
         self.speed.raise(state.velocity().norm(), whose);
-        self.turn
-            .raise(TAU * plan.step_size().abs() / plan.diagnostics(state).gyro_period(), whose);
+        if plan.fraction.is_none() {
+            self.turn
+                .raise(TAU * plan.step_size().abs() / plan.diagnostics(state).gyro_period(), whose);
+        }
     }
 
     /// Looks at every step of a particle.
@@ -72,12 +76,21 @@ impl Cautions {
                 speed / SPEED_OF_LIGHT
             ));
         }
-        if let Some((turn, whose)) = self.turn.news(LONGEST_TURN.next_up()) {
+        // Adaptive steps were asked for a turn, and only a field that they have missed is news.
+        let asked = plan.fraction.filter(|&fraction| fraction <= LONGEST_FRACTION).unwrap_or(0.0);
+        if let Some((turn, whose)) = self.turn.news(LONGEST_TURN.max(4.0 * TAU * asked).next_up()) {
+            let advice = match plan.fraction {
+                Some(fraction) if fraction > LONGEST_FRACTION => "--gyro-fraction 0.1".to_owned(),
+                Some(_) => "a shorter --step-size".to_owned(),
+                None => format!(
+                    "--step-size {} or --adaptive",
+                    rounded(plan.step_size() * 0.05 * TAU / turn)
+                ),
+            };
             warn(format!(
                 "the step is too long to follow the gyration: it is {} gyro-periods for {whose}. \
-                 The orbit may be wrong even if the energy is kept; try --step-size {}",
+                 The orbit may be wrong even if the energy is kept; try {advice}",
                 rounded(turn / TAU),
-                rounded(plan.step_size() * 0.05 * TAU / turn),
             ));
         }
     }

@@ -38,7 +38,7 @@ impl Baseline {
             return error;
         }
         // U may be the small difference of large terms, as 1 − cos x is.
-        let reach = (now.position - self.position).amax().max(top_speed * plan.step_size().abs());
+        let reach = (now.position - self.position).amax().max(top_speed * plan.step_at(state));
         let round_off = [self.position, now.position]
             .map(|at| potential_round_off(plan.model, at, reach).unwrap_or(0.0));
         error.min(

@@ -4,6 +4,7 @@ mod cautions;
 mod energy;
 mod figures;
 mod files;
+mod pace;
 mod plan;
 mod recorder;
 mod spool;
@@ -50,15 +51,16 @@ pub(super) fn run(problem: &mut dyn AnyProblem, args: &RunArgs) -> Result<(), Fa
     let name = &problem.defaults().name;
     let progress =
         if outputs.quiet { Progress::hidden() } else { Progress::new(name, plan.work()) };
-    let tracer = |every: u64| {
-        plan.tracer(problem, &args.surfaces)
+    let tracer = |every: u64| -> Result<Tracer<'_>, Failure> {
+        Ok(plan
+            .tracer(problem, args)?
             .with_sampling(every)
-            .with_progress(|steps| progress.advance(steps))
+            .with_progress(|steps| progress.advance(steps)))
     };
     let count = plan.starts.len();
     let is_plotted = outputs.plot_orbit.is_some() || outputs.plot_energy.is_some();
     let followed = if count == 1 || is_plotted { count.min(MAX_PLOTTED) } else { 0 };
-    follow(&plan, &tracer(1), 0..followed, &mut recorder)?;
+    follow(&plan, &tracer(1)?, 0..followed, &mut recorder)?;
     let spool = Spool::new(scratch_folder, outputs.trajectory.is_some());
     if followed < count {
         // A pool of our own, as the program around us may have set up the global one.
@@ -67,7 +69,7 @@ pub(super) fn run(problem: &mut dyn AnyProblem, args: &RunArgs) -> Result<(), Fa
             .build()?;
         trace_batches(
             &plan,
-            (&tracer(recorder.every()), &pool),
+            (&tracer(recorder.every())?, &pool),
             followed..count,
             spool,
             &mut recorder,

@@ -1,11 +1,12 @@
 //! Settles what a run does, from the flags and the problem's defaults.
 
+use super::pace::Pace;
 use super::starts::{Starts, row_of};
 use crate::__private::{AnyMethod, Engine, Length, Run, Written, energy};
 use crate::cli::Failure;
 use crate::cli::args::{MAX_COUNT, RunArgs, SpeciesArgs, SurfaceArgs};
 use crate::cli::formula::Sheet;
-use crate::cli::problem::{AnyProblem, Charge, Step};
+use crate::cli::problem::{AnyProblem, Charge};
 use crate::cli::text::exact;
 use crate::trace::Tracer;
 use crate::{Diagnostics, Species, State};
@@ -16,6 +17,8 @@ pub(super) struct Plan<'a> {
     pub method: AnyMethod,
     pub charge: Charge,
     pub length: Length,
+    /// The share of the local period, if the steps adapt.
+    pub fraction: Option<f64>,
     pub starts: Starts,
     /// The names of the walls, in the tracer's order.
     pub walls: Vec<String>,
@@ -30,22 +33,14 @@ impl<'a> Plan<'a> {
         // Starts and steps may depend on the fields, which do not depend on the step.
         let mut engine = problem.engine(steps.method, Run::new(1.0, charge.to_mass())?);
         let starts = Starts::new(problem, engine.fields(), charge, &args.starts)?;
-        let fields =
-            |state: State| Diagnostics::new(model, engine.fields(), charge.to_mass(), &state);
-        let mut states = starts.survey().map(|start| start.state());
-        let step_size = match (steps.step_size, steps.gyro_fraction, defaults.step) {
-            (Some(size), ..) | (None, None, Step::Size(size)) => size,
-            (None, Some(fraction), _) => fraction * shortest_period(&fields, &mut states)?,
-            // A particle's result must not depend on the others in its file.
-            (None, None, Step::GyroFraction(fraction)) => match defaults.start {
-                Some((position, _)) => {
-                    let own = State::new(position, [0.0; 3]);
-                    fraction * shortest_period(&fields, &mut [own].into_iter())?
-                }
-                None => fraction * shortest_period(&fields, &mut states)?,
-            },
+        let gyro_period = |state| {
+            Diagnostics::new(model, engine.fields(), charge.to_mass(), &state).gyro_period()
         };
-        drop(states);
+        let Pace { step_size, fraction } = if steps.adaptive {
+            Pace::adaptive(steps, defaults, &starts, |state| engine.frequency(&state))?
+        } else {
+            Pace::fixed(steps, defaults, &starts, gyro_period)?
+        };
         engine.run = Run::new(step_size, charge.to_mass())?;
         let length = match steps.until {
             Some(time) => check_end_time(time, step_size, &starts).map(|()| Length::Until(time))?,
@@ -58,11 +53,36 @@ impl<'a> Plan<'a> {
         let sheets = (section.iter().enumerate())
             .flat_map(|(number, section)| section.sheets.iter().map(move |sheet| (number, sheet)))
             .collect();
-        Ok(Self { model, engine, method: steps.method, charge, length, starts, walls, sheets })
+        Ok(Self {
+            model,
+            engine,
+            method: steps.method,
+            charge,
+            length,
+            fraction,
+            starts,
+            walls,
+            sheets,
+        })
     }
 
-    pub fn tracer(&self, problem: &'a dyn AnyProblem, surfaces: &'a SurfaceArgs) -> Tracer<'a> {
-        let mut tracer = Tracer::new(self.engine.clone(), self.length);
+    pub fn tracer(
+        &self,
+        problem: &'a dyn AnyProblem,
+        args: &'a RunArgs,
+    ) -> Result<Tracer<'a>, Failure> {
+        let RunArgs { surfaces, outputs, .. } = args;
+        let mut tracer = Tracer::new(self.engine.clone(), self.length)
+            .with_sample_times(outputs.times.iter().flatten().copied())?;
+        if let Some(interval) = outputs.interval {
+            if interval < 1e-6 * self.step_size().abs() && self.fraction.is_none() {
+                return Err("--interval is less than a millionth of the step".into());
+            }
+            tracer = tracer.with_sample_interval(interval)?;
+        }
+        if let Some(fraction) = self.fraction {
+            tracer = tracer.with_adaptive_steps(fraction)?;
+        }
         if !surfaces.no_model_walls {
             tracer = problem.add_walls(tracer);
         }
@@ -76,11 +96,19 @@ impl<'a> Plan<'a> {
             tracer = tracer
                 .with_state_section(|state| sheet.value(&row_of(state, 0.0)), sheet.direction);
         }
-        tracer
+        Ok(tracer)
     }
 
     pub fn step_size(&self) -> f64 {
         self.engine.run.step_size
+    }
+
+    /// About the length of a step from this state.
+    pub fn step_at(&self, state: &State) -> f64 {
+        let adaptive = self
+            .fraction
+            .map(|fraction| std::f64::consts::TAU * fraction / self.engine.frequency(state));
+        adaptive.unwrap_or(f64::INFINITY).min(self.step_size().abs())
     }
 
     pub fn energy(&self, state: &State) -> f64 {
@@ -124,16 +152,6 @@ fn charge(own: Charge, args: &SpeciesArgs) -> Result<Charge, Failure> {
                   units, and else --charge-to-mass"
             .into()),
     }
-}
-
-fn shortest_period(
-    fields: &dyn Fn(State) -> Diagnostics,
-    states: &mut dyn Iterator<Item = State>,
-) -> Result<f64, Failure> {
-    let periods = states.map(|state| fields(state).gyro_period());
-    let advice = "there is no gyro-period at the start to take the step from, since B or the \
-                  charge is zero there, or B is not finite: give --step-size";
-    Ok(periods.filter(|period| period.is_normal()).reduce(f64::min).ok_or(advice)?)
 }
 
 fn check_end_time(time: f64, step_size: f64, starts: &Starts) -> Result<(), Failure> {

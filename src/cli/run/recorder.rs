@@ -74,6 +74,7 @@ impl<'a> Recorder<'a> {
         axes: Vec<[Formula; 2]>,
     ) -> io::Result<Self> {
         let outputs = &args.outputs;
+        let is_scheduled = outputs.interval.is_some() || outputs.times.is_some();
         let extras: &[&str] = if outputs.diagnostics { &DIAGNOSTICS } else { &[] };
         let reals = [&["time"][..], &COLUMNS, &["energy_error"], extras].concat();
         let table = |file: Option<OutputFile>, path: &Option<PathBuf>, counts: &[&str]| {
@@ -88,7 +89,7 @@ impl<'a> Recorder<'a> {
             ends: files.ends.take(),
             trajectory: table(files.trajectory.take(), &outputs.trajectory, &["particle"])?,
             crossings: table(files.crossings.take(), &outputs.crossings, &["particle", "section"])?,
-            every: outputs.every.unwrap_or(1),
+            every: outputs.every.unwrap_or(if is_scheduled { u64::MAX } else { 1 }),
             diagnostics: outputs.diagnostics,
             figures: Figures::new(plan, args, files, axes),
             summary: Summary::new(plan, !args.surfaces.section.is_empty()),
@@ -117,7 +118,7 @@ impl<'a> Recorder<'a> {
 
     pub fn follow(&mut self, event: &Event) -> io::Result<()> {
         let Some(record) = Record::of(self.plan, event) else { return Ok(()) };
-        if record.section.is_some() {
+        if record.section.is_some() || event.is_scheduled() {
             return self.record(&record);
         }
         let error = self.baseline.error(self.plan, &event.state(), record.top_speed);

@@ -116,7 +116,14 @@ impl<'a> Summary<'a> {
             .map(|((name, _), value)| format!(", {name} = {}", exact(*value)));
         sheet.add("model", format!("{}{}", defaults.name, settings.collect::<String>()));
         sheet.add("species", describe_charge(plan.charge));
-        sheet.add("method", format!("{}, step size {}", plan.method, exact(plan.step_size())));
+        let (method, size) = (plan.method, exact(plan.step_size()));
+        match plan.fraction {
+            Some(fraction) => sheet.add(
+                "method",
+                format!("{method}, adaptive steps of {fraction} periods and at most {size}"),
+            ),
+            None => sheet.add("method", format!("{method}, step size {size}")),
+        }
         if let (1, Some((end, iterations))) = (plan.starts.len(), self.last) {
             let steps = counted(end.steps(), "step");
             sheet.add("status", format!("{} after {steps}", status(plan, end.reason())));
@@ -152,8 +159,10 @@ impl<'a> Summary<'a> {
     pub fn verdict(&mut self) -> Result<(), Failure> {
         self.cautions.tell(self.plan);
         if self.missed_crossings > 0 {
-            let missed = counted(self.missed_crossings, "crossing");
-            warn(format!("{missed} could not be located, and went unrecorded: try a shorter step"));
+            let missed = self.missed_crossings;
+            warn(format!(
+                "{missed} of the crossings or samples could not be located, and went unrecorded: try a shorter step"
+            ));
         }
         let total = self.plan.starts.len() as u64;
         let kinds = [(&self.behind, "started behind a wall"), (&self.failed, "failed")];

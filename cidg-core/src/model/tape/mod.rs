@@ -28,10 +28,12 @@ enum Entry {
     Boris,
     CidgI,
     CidgII,
+    CidgBI,
+    CidgBII,
 }
 
 /// The names of each entry's routine. The first that the model has serves.
-const NAMES: [&[&str]; 7] = [
+const NAMES: [&[&str]; 9] = [
     &["potential"],
     &["magnetic_field"],
     &["derivatives"],
@@ -39,6 +41,8 @@ const NAMES: [&[&str]; 7] = [
     &["boris"],
     &["cidg_i"],
     &["cidg_ii", "cidg_i"],
+    &["cidg_b_i"],
+    &["cidg_b_ii", "cidg_b_i"],
 ];
 
 /// A model's routines, for any values of its parameters.
@@ -221,5 +225,27 @@ impl Kernel for Tape {
     #[inline(always)]
     fn cidg_ii<L: Lane>(&self, x: [L; 3], v: [L; 3], tau: L, k: L) -> impl Fn([L; 3]) -> Newton<L> {
         self.newton(Entry::CidgII, step(x, v, tau, k))
+    }
+
+    #[inline(always)]
+    fn cidg_b_i<L: Lane>(
+        &self,
+        x: [L; 3],
+        v: [L; 3],
+        tau: L,
+        k: L,
+    ) -> impl Fn([L; 3]) -> Newton<L> {
+        self.newton(Entry::CidgBI, step(x, v, tau, k))
+    }
+
+    #[inline(always)]
+    fn cidg_b_ii<L: Lane>(
+        &self,
+        x: [L; 3],
+        v: [L; 3],
+        tau: L,
+        k: L,
+    ) -> impl Fn([L; 3]) -> Newton<L> {
+        self.newton(Entry::CidgBII, step(x, v, tau, k))
     }
 }

@@ -3,7 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Advance, Bdli, Boris, CidgC, CidgC4, CidgC6, CidgI, CidgII, HasScheme, Method};
+use super::{
+    Advance, Bdli, Boris, CidgB, CidgB4, CidgB6, CidgC, CidgC4, CidgC6, CidgI, CidgII, HasScheme,
+    Method,
+};
 use crate::model::kernel::Kernel;
 use crate::stepping::block::Block;
 use crate::stepping::driver::{self, OnFailure, Run};
@@ -29,6 +32,9 @@ enum Choice {
     CidgII,
     CidgC4,
     CidgC6,
+    CidgB,
+    CidgB4,
+    CidgB6,
     Boris,
     Bdli,
     Lim(usize, usize),
@@ -45,16 +51,25 @@ impl AnyMethod {
     pub const CIDG_C4: Self = Self(Choice::CidgC4);
     /// [`CidgC6`].
     pub const CIDG_C6: Self = Self(Choice::CidgC6);
+    /// [`CidgB`].
+    pub const CIDG_B: Self = Self(Choice::CidgB);
+    /// [`CidgB4`].
+    pub const CIDG_B4: Self = Self(Choice::CidgB4);
+    /// [`CidgB6`].
+    pub const CIDG_B6: Self = Self(Choice::CidgB6);
     /// [`Boris`].
     pub const BORIS: Self = Self(Choice::Boris);
     /// [`Bdli`].
     pub const BDLI: Self = Self(Choice::Bdli);
 
     /// The methods that are worth listing. Other values of LIM parse too.
-    pub const USUAL: [Self; 11] = [
+    pub const USUAL: [Self; 14] = [
         Self::CIDG_C,
         Self::CIDG_C4,
         Self::CIDG_C6,
+        Self::CIDG_B,
+        Self::CIDG_B4,
+        Self::CIDG_B6,
         Self::CIDG_I,
         Self::CIDG_II,
         Self::BORIS,
@@ -84,6 +99,9 @@ impl AnyMethod {
             Choice::CidgII => CidgII.engine(kernel, run),
             Choice::CidgC4 => CidgC4.engine(kernel, run),
             Choice::CidgC6 => CidgC6.engine(kernel, run),
+            Choice::CidgB => CidgB.engine(kernel, run),
+            Choice::CidgB4 => CidgB4.engine(kernel, run),
+            Choice::CidgB6 => CidgB6.engine(kernel, run),
             Choice::Boris => Boris.engine(kernel, run),
             Choice::Bdli | Choice::Lim(..) => return None,
         })
@@ -98,9 +116,9 @@ impl AnyMethod {
     pub fn order(self) -> usize {
         match self.0 {
             Choice::CidgI | Choice::CidgII => 1,
-            Choice::CidgC | Choice::Boris | Choice::Bdli => 2,
-            Choice::CidgC4 => 4,
-            Choice::CidgC6 => 6,
+            Choice::CidgC | Choice::CidgB | Choice::Boris | Choice::Bdli => 2,
+            Choice::CidgC4 | Choice::CidgB4 => 4,
+            Choice::CidgC6 | Choice::CidgB6 => 6,
             Choice::Lim(_, degree) => 2 * degree,
         }
     }
@@ -119,6 +137,9 @@ macro_rules! with_scheme {
             Choice::CidgII => CidgII::SCHEME,
             Choice::CidgC4 => CidgC4::SCHEME,
             Choice::CidgC6 => CidgC6::SCHEME,
+            Choice::CidgB => CidgB::SCHEME,
+            Choice::CidgB4 => CidgB4::SCHEME,
+            Choice::CidgB6 => CidgB6::SCHEME,
             Choice::Boris => Boris::SCHEME,
             Choice::Bdli => Bdli::SCHEME,
             Choice::Lim(nodes, 1) => LineIntegral::<1>(gauss(nodes)),
@@ -174,6 +195,9 @@ impl fmt::Display for AnyMethod {
             Choice::CidgII => CidgII.fmt(f),
             Choice::CidgC4 => CidgC4.fmt(f),
             Choice::CidgC6 => CidgC6.fmt(f),
+            Choice::CidgB => CidgB.fmt(f),
+            Choice::CidgB4 => CidgB4.fmt(f),
+            Choice::CidgB6 => CidgB6.fmt(f),
             Choice::Boris => Boris.fmt(f),
             Choice::Bdli => Bdli.fmt(f),
             Choice::Lim(nodes, degree) => super::write_lim(f, nodes, degree),
@@ -184,9 +208,9 @@ impl fmt::Display for AnyMethod {
 /// A name that is no method's.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
-    "there is no method {0:?}: choose cidg-c, cidg-c4, cidg-c6, cidg-i, cidg-ii, boris, bdli, or \
-     lim-K-S (such as lim-4-2) with a degree S from 1 to {MAX_DEGREE} and K nodes from S to \
-     {MAX_NODES}"
+    "there is no method {0:?}: choose cidg-c, cidg-c4, cidg-c6, cidg-b, cidg-b4, cidg-b6, cidg-i, \
+     cidg-ii, boris, bdli, or lim-K-S (such as lim-4-2) with a degree S from 1 to {MAX_DEGREE} \
+     and K nodes from S to {MAX_NODES}"
 )]
 pub struct UnknownMethod(String);
 

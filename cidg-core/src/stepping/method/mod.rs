@@ -107,15 +107,24 @@ macro_rules! methods {
 
 methods! {
     /// Half a step of [`CidgII`], then half a step of [`CidgI`]: order 2, symmetric, exact energy.
-    CidgC("cidg-c"): Composition = Composition(&[(Backward, 0.5), (Forward, 0.5)]);
+    CidgC("cidg-c"): Composition<false> = Composition(&[(Backward, 0.5), (Forward, 0.5)]);
     /// The discrete gradient method that walks x, y, z: order 1, exact energy.
-    CidgI("cidg-i"): Composition = Composition(&[(Forward, 1.0)]);
+    CidgI("cidg-i"): Composition<false> = Composition(&[(Forward, 1.0)]);
     /// The adjoint of [`CidgI`], which walks z, y, x: order 1, exact energy.
-    CidgII("cidg-ii"): Composition = Composition(&[(Backward, 1.0)]);
+    CidgII("cidg-ii"): Composition<false> = Composition(&[(Backward, 1.0)]);
     /// Seven steps of [`CidgC`], one of them backward: order 4, symmetric, exact energy.
-    CidgC4("cidg-c4"): Composition = Composition(&coefficients::ORDER_4);
+    CidgC4("cidg-c4"): Composition<false> = Composition(&coefficients::ORDER_4);
     /// Thirteen steps of [`CidgC`], two of them backward: order 6, symmetric, exact energy.
-    CidgC6("cidg-c6"): Composition = Composition(&coefficients::ORDER_6);
+    CidgC6("cidg-c6"): Composition<false> = Composition(&coefficients::ORDER_6);
+    /// [`CidgC`] with B taken where Boris takes it: order 2, symmetric, exact energy.
+    ///
+    /// It is cheaper, and its guiding centre drifts as rightly as Boris's. Where U is constant it is
+    /// two Boris steps of half the size. This variant is cidg's own, and not in the paper.
+    CidgB("cidg-b"): Composition<true> = Composition(&[(Backward, 0.5), (Forward, 0.5)]);
+    /// Seven steps of [`CidgB`], one of them backward: order 4, symmetric, exact energy.
+    CidgB4("cidg-b4"): Composition<true> = Composition(&coefficients::ORDER_4);
+    /// Thirteen steps of [`CidgB`], two of them backward: order 6, symmetric, exact energy.
+    CidgB6("cidg-b6"): Composition<true> = Composition(&coefficients::ORDER_6);
     /// The Boole discrete line integral method, which averages ∇U over five points of the chord:
     /// order 2, symmetric. The energy is exact if U is a polynomial of degree 6 or less.
     Bdli("bdli"): LineIntegral<1> = LineIntegral(BOOLE);

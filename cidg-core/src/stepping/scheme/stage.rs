@@ -11,13 +11,16 @@ type Vector = Vector3<f64>;
 pub(super) struct Stage<'a> {
     pub step: Step<'a>,
     pub sweep: Sweep,
+    pub at_boris_point: bool,
     /// The kernel's iteration, for an unknown and a length of the stage.
     pub newton: &'a dyn Fn([f64; 3], f64) -> Newton<f64>,
 }
 
 impl Stage<'_> {
     fn field(&self, form: &Form<1>, u: &Vector) -> Vector {
-        let middle = self.step.position + 0.5 * form.tau * (self.step.velocity + u);
+        let Step { position, velocity, .. } = self.step;
+        let middle =
+            position + 0.5 * form.tau * if self.at_boris_point { velocity } else { velocity + u };
         form.frozen.unwrap_or_else(|| self.step.fields.magnetic_field_at(middle.into()).into())
     }
 

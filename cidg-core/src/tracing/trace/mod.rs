@@ -2,16 +2,20 @@
 //!
 //! Begin with [`Tracer`].
 
+mod clock;
 mod crossing;
 mod flight;
 mod record;
+mod schedule;
 mod swarm;
 mod walls;
 
 use std::{fmt, io};
 
+pub use clock::Length;
 use flight::Flight;
 pub use record::{Direction, End, Event, Reason, Start};
+use schedule::Schedule;
 use walls::{Wall, Walls};
 
 use crate::model::Model;
@@ -26,7 +30,7 @@ type Section<'a> = (Box<dyn Fn(&State) -> f64 + Sync + 'a>, Direction);
 
 /// Takes particles from their starts to their ends, with the steps of a [`Stepper`].
 ///
-/// Time is the start's time plus n·h, so it gathers no round-off. A particle's events and end are
+/// Time gathers no round-off. A particle's events and end are
 /// bit-identical alone or among others, on any number of threads, whatever is sampled or recorded.
 ///
 /// Walls and sections are found by their change of sign over a step. One that a particle crosses
@@ -35,20 +39,13 @@ type Section<'a> = (Box<dyn Fn(&State) -> f64 + Sync + 'a>, Direction);
 pub struct Tracer<'a> {
     engine: Engine,
     length: Length,
+    /// The share of the local period that an adaptive step takes.
+    fraction: Option<f64>,
     every: u64,
+    schedule: Schedule,
     walls: Vec<Wall<'a>>,
     sections: Vec<Section<'a>>,
     progress: Option<Box<dyn Fn(u64) + Sync + 'a>>,
-}
-
-/// How long a run is.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug)]
-pub enum Length {
-    /// So many steps.
-    Steps(u64),
-    /// Up to this time, which is finite.
-    Until(f64),
 }
 
 impl<'a> Tracer<'a> {
@@ -73,7 +70,55 @@ impl<'a> Tracer<'a> {
     /// For a stepper without its types.
     #[doc(hidden)]
     pub fn new(engine: Engine, length: Length) -> Self {
-        Self { engine, length, every: 0, walls: Vec::new(), sections: Vec::new(), progress: None }
+        Self {
+            engine,
+            length,
+            fraction: None,
+            every: 0,
+            schedule: Schedule::default(),
+            walls: Vec::new(),
+            sections: Vec::new(),
+            progress: None,
+        }
+    }
+
+    /// Lets each particle's step follow its field: it is this `fraction` of the local period, and at
+    /// most the stepper's own step size.
+    ///
+    /// That period is the gyration's, or shorter where B changes fast or U curves. The choice is
+    /// symmetric in time, so the magnetic moment does not drift. Where there is no field, only the
+    /// stepper's step keeps a particle from leaping over what lies ahead.
+    ///
+    /// # Errors
+    /// If the fraction is not positive and finite.
+    pub fn with_adaptive_steps(self, fraction: f64) -> Result<Self, SetupError> {
+        Ok(Self { fraction: Some(setup::positive("fraction of a period", fraction)?), ..self })
+    }
+
+    /// Samples at these times too, as far as a particle passes them.
+    ///
+    /// Each is reached by a shortened step aside from the orbit, which does not change.
+    ///
+    /// # Errors
+    /// If a time is not finite.
+    pub fn with_sample_times(
+        mut self,
+        times: impl IntoIterator<Item = f64>,
+    ) -> Result<Self, SetupError> {
+        for time in times {
+            self.schedule.times.push(setup::finite("time of a sample", time)?);
+        }
+        self.schedule.times.sort_by(f64::total_cmp);
+        Ok(self)
+    }
+
+    /// Samples at every multiple of `interval` too, as [`with_sample_times`](Self::with_sample_times) does.
+    ///
+    /// # Errors
+    /// If the interval is not positive and finite.
+    pub fn with_sample_interval(mut self, interval: f64) -> Result<Self, SetupError> {
+        self.schedule.interval = Some(setup::positive("interval between samples", interval)?);
+        Ok(self)
     }
 
     /// Samples every `steps` steps. The start and the end are always sampled; 0 adds no others.
@@ -126,7 +171,8 @@ impl<'a> Tracer<'a> {
 
     /// Calls `report` now and then with the number of steps that were dealt with since.
     ///
-    /// The steps that a stopped particle is spared count too, so the sum is known beforehand.
+    /// The steps that a stopped particle is spared count too, so the sum is known beforehand. With
+    /// adaptive steps to an end time, it counts time in units of the longest step.
     pub fn with_progress(self, report: impl Fn(u64) + Sync + 'a) -> Self {
         Self { progress: Some(Box::new(report)), ..self }
     }
@@ -206,18 +252,14 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    fn has_surfaces(&self) -> bool {
-        !(self.walls.is_empty() && self.sections.is_empty())
+    fn looks_at_every_step(&self) -> bool {
+        self.fraction.is_some()
+            || !(self.walls.is_empty() && self.sections.is_empty() && self.schedule.is_empty())
     }
 
-    /// The signed step of a particle that starts at `time`.
-    fn step_size(&self, time: f64) -> f64 {
-        let step_size = self.engine.run.step_size;
-        match self.length {
-            Length::Steps(_) => step_size,
-            Length::Until(end_time) if time > end_time => -step_size.abs(),
-            Length::Until(_) => step_size.abs(),
-        }
+    /// What adaptive steps follow, and otherwise 0.
+    fn frequency(&self, state: &State) -> f64 {
+        self.fraction.map_or(0.0, |_| self.engine.frequency(state))
     }
 }
 
@@ -229,6 +271,7 @@ impl fmt::Debug for Tracer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Tracer")
             .field("length", &self.length)
+            .field("adaptive", &self.fraction)
             .field("sampling", &self.every)
             .field("walls", &self.walls.len())
             .field("sections", &self.sections.len())

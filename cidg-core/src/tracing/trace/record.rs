@@ -59,13 +59,23 @@ pub enum Direction {
     Both,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Kind {
+    /// The start, the end, or the end of a step.
+    Step,
+    /// A sample at a given time.
+    Scheduled,
+    /// A crossing of the section of this number.
+    Crossing(usize),
+}
+
 /// A sample of an orbit, or its crossing of a section.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Event {
     pub(super) state: State,
     pub(super) time: f64,
     pub(super) steps: u64,
-    pub(super) section: Option<usize>,
+    pub(super) kind: Kind,
     pub(super) peaks: Peaks,
 }
 
@@ -87,7 +97,13 @@ impl Event {
 
     /// The number of the section that was crossed, or `None` for a sample.
     pub fn section(&self) -> Option<usize> {
-        self.section
+        if let Kind::Crossing(section) = self.kind { Some(section) } else { None }
+    }
+
+    /// Whether it is a sample at a given time, aside from the orbit's own steps.
+    #[doc(hidden)]
+    pub fn is_scheduled(&self) -> bool {
+        self.kind == Kind::Scheduled
     }
 
     /// [`End::top_speed`] up to here.
@@ -142,7 +158,8 @@ impl End {
         self.reason
     }
 
-    /// The crossings of sections that gave no event, because the shortened step to them failed.
+    /// The crossings of sections and the samples at given times that gave no event, because the
+    /// shortened step to them failed.
     pub fn missed_crossings(&self) -> u64 {
         self.missed_crossings
     }

@@ -168,8 +168,15 @@ fn origins(host: &Host, fields: &kernel::Fields) -> String {
     let text = host_text::formatted(quote!(fn origins() { #code }));
     text.lines()
         .filter_map(|line| line.strip_prefix("    "))
+        .filter(|line| !is_idle(line))
         .map(|line| format!("{line}\n"))
         .collect()
+}
+
+/// A check for rustc, or a variable that is stored under its own name.
+fn is_idle(line: &str) -> bool {
+    let sides = line.trim().strip_suffix(';').and_then(|line| line.split_once(" = "));
+    line.contains("cidg_kernel::same_function(") || sides.is_some_and(|(left, right)| left == right)
 }
 
 /// The host program, with what `store` makes of each field, its value and its component.
