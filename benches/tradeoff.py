@@ -54,7 +54,9 @@ def draw(panels: Any, name: str, span: float, runs: dict[str, list[tuple[float, 
     for index, what in enumerate(("position", "guiding centre")):
         for method, (color, marker, line) in STYLES.items():
             times = [1e3 * seconds for seconds, _ in runs[method]]
-            errors = [np.linalg.norm(places(end)[index] - expected[index]) for _, end in runs[method]]
+            errors = [
+                np.linalg.norm(places(end)[index] - expected[index]) for _, end in runs[method]
+            ]
             panels[index].loglog(times, errors, c=color, marker=marker, ls=line, ms=4, label=method)
         title = f"{name} to t = {span:,.0f}"
         panels[index].set(title=title, xlabel="run time (ms)", ylabel=f"error of the {what}")

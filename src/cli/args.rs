@@ -234,10 +234,10 @@ pub(super) struct StepArgs {
 pub(super) struct SurfaceArgs {
     /// Stop particles where this holds: "z < 0", "-1 < z < 1 and R > 2"
     #[arg(long, value_name = "CONDITION", value_parser = Brief(formula::wall), allow_hyphen_values = true)]
-    pub wall: Vec<Formula>,
+    pub wall: Vec<formula::Wall>,
     /// Reflect particles where this holds, with their energy kept
     #[arg(long, value_name = "CONDITION", value_parser = Brief(formula::wall), allow_hyphen_values = true)]
-    pub reflect: Vec<Formula>,
+    pub reflect: Vec<formula::Wall>,
     /// Leave out the model's own walls
     #[arg(long)]
     pub no_model_walls: bool,

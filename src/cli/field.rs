@@ -90,7 +90,8 @@ fn figure(probe: &Probe<'_>, name: &str, plane: &Region) -> Result<Figure, Failu
         })
         .collect();
     let length = |vector: &[f64]| vector[0].hypot(vector[1]).hypot(vector[2]);
-    let quantities: [(&str, &dyn Fn(&[f64; 10]) -> f64); 3] = [
+    type Quantity<'a> = &'a dyn Fn(&[f64; 10]) -> f64;
+    let quantities: [(&str, Quantity<'_>); 3] = [
         ("U", &|row| row[3]),
         ("|E|", &|row| length(&row[4..])),
         ("|B|", &|row| length(&row[7..])),

@@ -45,7 +45,7 @@ def test_it_is_installed_with_its_types():
 
 def test_a_model_describes_itself():
     assert (DRIFT.methods, DRIFT.parameters) == (("cidg-c",), ("strength",))
-    assert MIRROR.methods == ("cidg-c", "boris", "lim-2-2")
+    assert MIRROR.methods == ("cidg-c", "boris", "lim-2-2", "cidg-b")
     assert list(mirror().parameters.values()) == [1.5, -1, 1, 3, 1, 0]
 
 
@@ -167,9 +167,7 @@ def test_a_failure_has_our_message_and_loses_nothing():
         (lambda: drift().advance(START, np.nan), TypeError, "steps is the float nan"),
         (lambda: drift().advance(START, np.inf), TypeError, "steps is the float inf"),
         (lambda: drift().advance(START, 1e19), cidg.ArgumentError, "steps is 1000"),
-        (lambda: drift().advance(START, True), TypeError, "steps is the bool True"),
         (lambda: drift().advance(START, "5"), TypeError, "steps is the str '5'"),
-        (lambda: drift().trajectory(START, 4, every=np.True_), TypeError, "every is the bool"),
         (lambda: drift(threads=1.5), TypeError, "threads is the float"),
         (lambda: drift().advance(STARTS, 1), TypeError, "give cidg.Ensemble"),
         (lambda: drift().trajectory(START, 1, every=0), cidg.ArgumentError, "every is 0"),
@@ -195,10 +193,10 @@ def test_a_whole_float_is_a_count():
 
 @pytest.fixture(params=[0, 2, 5])
 def old(request, monkeypatch):
-    """One object of each class, as commit a981d81 pickled it with this protocol."""
+    """One object of each class, as the first release pickled it with this protocol."""
     # The model's path is relative in these.
     monkeypatch.chdir(RELEASE)
-    path = Path(__file__).parent / f"pickles/a981d81-protocol-{request.param}.pickle"
+    path = Path(__file__).parent / f"pickles/version-1-protocol-{request.param}.pickle"
     return {type(each).__name__: each for each in pickle.loads(path.read_bytes())}
 
 
@@ -218,7 +216,8 @@ def test_old_pickles_load(old):
 
 
 def test_no_class_takes_a_setting_that_it_would_ignore(old):
-    for each in pickle.loads(pickle.dumps(list(old.values()))):
+    settable = [each for each in old.values() if not isinstance(each, cidg.Error)]
+    for each in pickle.loads(pickle.dumps(settable)):
         for name in ["depth", "advance", "step_size", "position"]:
             with pytest.raises(AttributeError):
                 setattr(each, name, 5)

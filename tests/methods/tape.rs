@@ -15,7 +15,8 @@ fn outcomes(model: impl Model, method: AnyMethod, h: f64, set: InstructionSet) -
     let alone = |mut state: State| (stepper.advance_counting(&mut state, 12), state);
     let (states, failures): (Vec<_>, Vec<_>) =
         (ensemble.states().collect(), ensemble.failures().collect());
-    assert!(failures.len() < 18, "{method}");
+    // Boris is unstable in the steep well at this step, which the tape must match too.
+    assert!(failures.len() < 18 || method == AnyMethod::BORIS, "{method}");
     format!("{states:?} {failures:?} {:?}", starts().into_iter().map(alone).collect::<Vec<_>>())
 }
 

@@ -124,9 +124,11 @@ fn without_a_field_the_step_is_the_longest_and_a_hard_edge_is_not_leapt_over() {
     assert_eq!(adaptive(&stepper, 70.0, 100.0).trace(start).steps(), 10);
     // Half a circle of radius 1/50 turns the particle back.
     let end = adaptive(&stepper, 200.0 + PI / 50.0, 400.0).trace(start);
-    assert!((end.state().position() - Vector3::new(0.0, -0.04, 0.0)).xy().norm() < 3.0);
-    assert_near(end.state().velocity().x, -1.0, 1e-3);
-    assert!(end.steps() < 1000, "{}", end.steps());
+    // The step over each edge may miss up to 4 and 8 times the square of a step's angle.
+    let angle = TAU / 400.0;
+    assert_near(end.state().velocity().y, 0.0, 12.0 * angle * angle);
+    assert_near(end.state().position().x, 0.0, 1e-3);
+    assert!(end.steps() < 500, "{}", end.steps());
 }
 
 #[test]

@@ -205,7 +205,7 @@ impl<K: Kernel, S: Scheme> Job<'_, K, S> {
                 .and_then(|moved| moved.is_finite().then_some(moved).ok_or(Fault::NotFinite))
                 .map_err(|fault| fault.at(step, state.position().into(), step_size))?;
         if let Some(gauge) = gauge {
-            note_careful_step(self.kernel, gauge, [state, &moved], charge_to_mass * step_size);
+            note_careful_step(self.kernel, gauge, [state, &moved], charge_to_mass, step_size);
         }
         *state = moved;
         Ok(())
@@ -224,18 +224,19 @@ impl<K: Kernel, S: Scheme> Job<'_, K, S> {
     }
 }
 
-/// Takes B about where the stages of a step meet it.
+/// Takes B about where the stages of a step meet it, and where it turned the particle back.
 fn note_careful_step(
     fields: &dyn Fields,
     gauge: &mut Gauge<'_>,
     [before, after]: [&State; 2],
-    kh: f64,
+    k: f64,
+    h: f64,
 ) {
-    for share in [0.25, 0.5, 0.75] {
-        let field =
-            fields.magnetic_field_at(before.position().lerp(&after.position(), share).into());
+    let ways = [after.position() - before.position(), h * before.velocity()];
+    for offset in ways.iter().flat_map(|way| [0.25, 0.5, 0.75].map(|share| share * way)) {
+        let field = fields.magnetic_field_at((before.position() + offset).into());
         let velocity = Particles::of(before).velocity();
-        gauge.note(true, Portable::of(kh), squared(field.map(Portable::of)), velocity);
+        gauge.note(true, Portable::of(k * h), squared(field.map(Portable::of)), velocity);
     }
 }
 

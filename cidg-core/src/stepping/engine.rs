@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use nalgebra::Vector3;
+
 use super::block::{BLOCK, Block};
 use super::driver::{self, Books, OnFailure, Run};
 use super::ensemble::Ensemble;
@@ -80,6 +82,12 @@ impl Engine {
     /// The fields that move the particles.
     pub fn fields(&self) -> &dyn Fields {
         self.drive.fields()
+    }
+
+    pub(crate) fn acceleration(&self, state: &State) -> Vector3<f64> {
+        let (fields, position) = (self.fields(), state.position().into());
+        let turn = state.velocity().cross(&Vector3::from(fields.magnetic_field_at(position)));
+        self.run.charge_to_mass * (turn - Vector3::from(fields.potential_at(position).1))
     }
 
     /// What adaptive steps follow: the angular frequency of the local motion.

@@ -38,7 +38,7 @@ impl Peaks {
         self.turns[0].sqrt()
     }
 
-    /// The highest speed at the start of any step. An end may lie behind a wall, and never be reached.
+    /// The highest speed. A step notes only its start, as its end may lie behind a wall.
     pub fn speed(&self) -> f64 {
         self.speeds[0].sqrt()
     }

@@ -1,6 +1,7 @@
 //! A condition, taken apart into the comparisons that `and`, `or` and `not` join.
 
 use std::collections::HashMap;
+use std::f64::consts::{PI, TAU};
 
 use crate::fault::{Fault, Span, fail};
 use crate::language::{Builder, Comparison, Index, Node, Operand, Relation, Scope};
@@ -12,6 +13,8 @@ pub struct Clause {
     pub sides: [Operand; 2],
     /// Whether it stands under an odd number of `not`s.
     pub is_negated: bool,
+    /// The side that is `phi` alone.
+    pub azimuth: Option<usize>,
 }
 
 impl Clause {
@@ -21,6 +24,11 @@ impl Clause {
 
     pub fn pair(&self) -> [Index; 2] {
         self.sides.each_ref().map(|side| side.index)
+    }
+
+    /// The fixed angle with which it compares `phi`.
+    pub fn angle(&self, builder: &Builder) -> Option<f64> {
+        builder.constant(self.pair()[1 - self.azimuth?]).filter(|angle| angle.is_finite())
     }
 
     pub fn is_greater(&self) -> bool {
@@ -34,6 +42,8 @@ pub struct Condition {
     /// The `and`s, `or`s and `not`s, operands first.
     joints: Vec<Index>,
     root: Index,
+    /// Where phi begins, if an inequality names an angle beyond its usual −π to π.
+    first_azimuth: Option<f64>,
 }
 
 impl Condition {
@@ -61,10 +71,31 @@ impl Condition {
         joints.sort_unstable();
         let clause = |Comparison { index, sides }| {
             let &(relation, is_negated) = leaves.get(&index)?;
-            Some(Clause { index, relation, sides, is_negated })
+            let azimuth = sides.iter().position(|side| &text[side.span.clone()] == "phi");
+            Some(Clause { index, relation, sides, is_negated, azimuth })
         };
-        let clauses = builder.comparisons.drain(..).filter_map(clause).collect();
-        Ok((builder, Self { clauses, joints, root }))
+        let clauses: Vec<_> = builder.comparisons.drain(..).filter_map(clause).collect();
+        let first_azimuth = first_azimuth(&builder, &clauses)?;
+        Ok((builder, Self { clauses, joints, root, first_azimuth }))
+    }
+
+    /// The sides of a clause, with `phi` in the turn that the condition speaks of.
+    pub fn turned_pair(&self, builder: &mut Builder, clause: &Clause) -> [Index; 2] {
+        let mut pair = clause.pair();
+        if let Some((side, first)) = clause.azimuth.zip(self.first_azimuth) {
+            let first = builder.push(Node::Number(first));
+            let turned = |phi: f64, first| {
+                if phi < first {
+                    phi + TAU
+                } else if phi >= first + TAU {
+                    phi - TAU
+                } else {
+                    phi
+                }
+            };
+            pair[side] = builder.push(Node::Geometry(turned, [pair[side], first]));
+        }
+        pair
     }
 
     /// Builds it anew from an image of each clause, and of each joint over its operands' images.
@@ -86,4 +117,26 @@ impl Condition {
         }
         images[&self.root]
     }
+}
+
+/// The jump of `phi` goes to 0 if no angle lies beyond that, and else into the arc that has none.
+fn first_azimuth(builder: &Builder, clauses: &[Clause]) -> Result<Option<f64>, Fault> {
+    let (mut least, mut most) = (0.0_f64, 0.0_f64);
+    for clause in clauses {
+        match clause.angle(builder) {
+            Some(angle) if angle.abs() > TAU => {
+                return fail(&clause.span(), "phi is in radians: write 90 degrees as pi/2");
+            }
+            Some(angle) if clause.relation != Relation::Equal => {
+                (least, most) = (least.min(angle), most.max(angle));
+            }
+            _ => {}
+        }
+    }
+    let first = match (least < 0.0, most > 0.0) {
+        (false, _) => 0.0,
+        (true, false) => -TAU,
+        (true, true) => least.midpoint(most) - PI,
+    };
+    Ok((most > PI || least < -PI).then_some(first))
 }

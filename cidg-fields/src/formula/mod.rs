@@ -5,7 +5,7 @@ mod section;
 mod wall;
 
 pub use self::section::{Section, Sheet, section};
-pub use self::wall::wall;
+pub use self::wall::{Wall, wall};
 use crate::fault::{Fault, fail};
 pub use crate::language::Variables;
 use crate::language::{Builder, Index, Program, Scope};

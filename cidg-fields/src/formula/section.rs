@@ -1,7 +1,7 @@
 //! From a condition to the surfaces whose crossings are recorded.
 
 use std::convert::identity;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use cidg_core::trace::Direction;
 
@@ -57,8 +57,7 @@ fn sheets(text: &str) -> Result<Vec<Sheet>, Fault> {
     if let Some(excess) = condition.clauses.get(MAX_CLAUSES) {
         return fail(&excess.span(), format!("a section has at most {MAX_CLAUSES} comparisons"));
     }
-    let mut layout = Layout { text, condition: &condition, first_azimuth: None };
-    layout.first_azimuth = layout.choose_turn(&builder)?;
+    let layout = Layout { condition: &condition };
     let (equalities, inequalities): (Vec<&Clause>, _) =
         condition.clauses.iter().partition(|clause| clause.relation == Relation::Equal);
     let equations: Vec<&Clause> =
@@ -83,40 +82,10 @@ fn sheets(text: &str) -> Result<Vec<Sheet>, Fault> {
 }
 
 struct Layout<'a> {
-    text: &'a str,
     condition: &'a Condition,
-    /// Where phi begins, if an inequality names an angle beyond its usual −π to π.
-    first_azimuth: Option<f64>,
 }
 
 impl Layout<'_> {
-    /// The side of a clause that is `phi` alone.
-    fn azimuth_side(&self, clause: &Clause) -> Option<usize> {
-        clause.sides.iter().position(|side| &self.text[side.span.clone()] == "phi")
-    }
-
-    /// The fixed angle with which a clause compares `phi`.
-    fn angle(&self, builder: &Builder, clause: &Clause) -> Option<f64> {
-        let other = clause.pair()[1 - self.azimuth_side(clause)?];
-        builder.constant(other).filter(|angle| angle.is_finite())
-    }
-
-    fn choose_turn(&self, builder: &Builder) -> Result<Option<f64>, Fault> {
-        let (mut least, mut most) = (0.0_f64, 0.0_f64);
-        for clause in &self.condition.clauses {
-            match self.angle(builder, clause) {
-                Some(angle) if angle.abs() > TAU => {
-                    return fail(&clause.span(), "phi is in radians: write 90 degrees as pi/2");
-                }
-                Some(angle) if clause.relation != Relation::Equal => {
-                    (least, most) = (least.min(angle), most.max(angle));
-                }
-                _ => {}
-            }
-        }
-        Ok(if most > PI { Some(least) } else { (least < -PI).then_some(most - TAU) })
-    }
-
     /// Whether the condition can hold where `equation` is the only equality that does.
     fn can_hold(&self, builder: &mut Builder, equation: Option<&Clause>) -> bool {
         let at_best = |_: &mut Builder, clause: &Clause| {
@@ -130,7 +99,7 @@ impl Layout<'_> {
     }
 
     fn sheet(&self, builder: &mut Builder, own: &Clause) -> Sheet {
-        let value = builder.push(match self.azimuth_side(own) {
+        let value = builder.push(match own.azimuth {
             // The azimuth's jump goes opposite the section, wherever that is.
             Some(_) => Node::Geometry(|a, b| (a - b) - TAU * ((a - b) / TAU).round(), own.pair()),
             None => Node::Subtract(own.pair()),
@@ -158,28 +127,14 @@ impl Layout<'_> {
             if clause.index == own.index || clause.relation == Relation::Equal {
                 return Node::Truth(clause.index == own.index && truth);
             }
-            let mut pair = clause.pair();
-            if let Some(side) = self.azimuth_side(clause) {
-                pair[side] = self.azimuth_on(builder, own, pair[side]);
+            let mut pair = self.condition.turned_pair(builder, clause);
+            // On the edge of "0 < phi < pi", round-off would choose between π and −π.
+            let edge = own.angle(builder).filter(|_| own.relation != Relation::Equal);
+            if let Some((side, edge)) = clause.azimuth.zip(edge) {
+                pair[side] = builder.push(Node::Number(edge));
             }
             Node::Compare(clause.relation, pair)
         };
         self.condition.rebuild(builder, image, identity)
-    }
-
-    /// `phi` as the other clauses see it on the sheet of `own`.
-    fn azimuth_on(&self, builder: &mut Builder, own: &Clause, phi: Index) -> Index {
-        match (self.angle(builder, own), self.first_azimuth) {
-            // On the edge of "0 < phi < pi", round-off would choose between π and −π.
-            (Some(edge), _) if own.relation != Relation::Equal => builder.push(Node::Number(edge)),
-            (_, Some(first)) => {
-                let first = builder.push(Node::Number(first));
-                builder.push(Node::Geometry(
-                    |phi, first| first + (phi - first).rem_euclid(TAU),
-                    [phi, first],
-                ))
-            }
-            _ => phi,
-        }
     }
 }

@@ -45,7 +45,7 @@ fn damaged_formulas() {
         let at = [(); 7].map(|()| random.f64() - 0.5);
         let outcomes = [
             number(&text).inspect(|value| assert!(value.is_finite(), "{text}")),
-            wall(&text).map(|wall| wall.at(&at)),
+            wall(&text).map(|wall| wall.clearance.at(&at)),
             axes(&text).map(|[across, up]| across.at(&at) + up.at(&at)),
             section(&text).map(|section| {
                 assert!(!section.sheets.is_empty(), "{text}");

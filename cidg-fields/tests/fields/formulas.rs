@@ -52,7 +52,10 @@ fn values_are_those_of_rust() {
 fn long_and_deep_formulas_keep_their_value() {
     assert_eq!(number(&format!("{}2{}", "(".repeat(499), ")".repeat(499))), Ok(2.0));
     assert_eq!(number(&format!("{}2", "-".repeat(999))), Ok(-2.0));
-    assert_eq!(wall(&format!("{}x < 0", "x+".repeat(999))).unwrap().at_position([1.0; 3]), 1000.0);
+    assert_eq!(
+        wall(&format!("{}x < 0", "x+".repeat(999))).unwrap().clearance.at_position([1.0; 3]),
+        1000.0
+    );
 }
 
 #[test]
@@ -69,13 +72,15 @@ fn a_wall_is_positive_where_its_condition_fails() {
         ("-1 < z < 1 and R > 2", [0.5, 0.0, 0.0], 1.5),
         ("-1 < z < 1 and R > 2", [5.0, 0.0, 0.25], -0.75),
         ("not -1 < z < 1", [0.0, 0.0, 0.25], 0.75),
+        ("x > 0 and sqrt(x) < 1", [-2.0, 0.0, 0.0], 2.0),
+        ("sqrt(x) < 1 or x < 0", [-2.0, 0.0, 0.0], -2.0),
         ("z < 0 or x > 3", [1.0, 0.0, 5.0], 2.0),
         ("z < if(x = 1, 2, 0)", [1.0, 0.0, 5.0], 3.0),
     ] {
-        assert_eq!(wall(text).unwrap().at_position(position), clearance, "{text}");
+        assert_eq!(wall(text).unwrap().clearance.at_position(position), clearance, "{text}");
     }
-    for text in ["sqrt(x) < 1 or z < 0", "z < 0 or sqrt(x) < 1", "sqrt(x) < 1 and z < 0"] {
-        assert!(wall(text).unwrap().at_position([-1.0; 3]).is_nan(), "{text}");
+    for text in ["sqrt(x) < 1 or z > 0", "z > 0 or sqrt(x) < 1", "sqrt(x) < 1 and z < 0"] {
+        assert!(wall(text).unwrap().clearance.at_position([-1.0; 3]).is_nan(), "{text}");
     }
 }
 

@@ -147,3 +147,12 @@ fn adaptive_steps_are_sampled_at_given_times() {
         folder.rows("orbit.csv").iter().map(|row| row[column.unwrap()].clone()).collect();
     assert_eq!(times, ["0.0", "0.5", "4.0", "8.0", "9.0", "10.0"]);
 }
+
+#[test]
+fn samples_that_cannot_be_taken_are_named() {
+    let folder = Folder::new();
+    let outside = folder.run("run drift --steps 10 --times 1,500 --trajectory orbit.csv");
+    assert!(outside.stderr.contains("--times has 500"), "{}", outside.stderr);
+    let dense = folder.attempt("run drift --until 1 --adaptive --interval 1e-300 --trajectory -");
+    assert!(dense.code == Some(1) && dense.stderr.contains("millionth"), "{}", dense.stderr);
+}

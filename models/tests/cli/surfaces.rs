@@ -131,3 +131,96 @@ fn the_summary_names_the_instruction_set() {
     let stdout = Folder::new().run("run drift --steps 1").stdout;
     assert!(stdout.lines().any(|line| line.starts_with("instruction set") && line.ends_with(name)));
 }
+
+/// The end of a unit flight along x from `start`, in the model of this text.
+fn flown(model: &str, start: &str, flags: &[&str]) -> (Vec<f64>, String, String) {
+    let folder = Folder::new();
+    folder.write("model.toml", model);
+    let line = format!("run model.toml --velocity 1,0,0 --final ends.csv --position {start}");
+    let output = folder.command(&line).args(flags).output().unwrap();
+    let row = folder.rows("ends.csv").remove(0);
+    let numbers = row[..7].iter().map(|cell| cell.parse().unwrap()).collect();
+    (numbers, row[7].clone(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn a_joined_wall_is_right_in_the_plane_of_one_of_its_faces() {
+    let free = |start, kind, wall| {
+        flown("potential = 0", start, &["--step-size=0.3", "--until=4", kind, wall]).0
+    };
+    for (start, wall, x) in [
+        ("0,0,0", "z < 0 or x > 1", 1.0),
+        ("0,0,0", "x > 1 and z >= 0", 1.0),
+        ("0,0,0", "x > 1 and z > 0", 4.0),
+        ("-3,0,0.6", "abs(x) < 1 and z < sqrt(1 - x^2)", -0.8),
+        ("-2,-1,0", "phi > 7*pi/4", 1.0),
+        ("-2,-1,0", "3 < phi < 5*pi/4 and x > -1.5", -1.5),
+    ] {
+        assert!((free(start, "--wall", wall)[0] - x).abs() < 1e-14, "{wall}");
+    }
+    for (start, wall, expected) in [
+        ("0,0,0", "x > 1 and z >= 0", [-2.0, -1.0]),
+        ("0,0,1e-9", "z < 0 or x > 1", [-2.0, -1.0]),
+        ("0.5,0,0", "not (0 <= x <= 1 and 0 <= y <= 1 and 0 <= z <= 1)", [0.5, 1.0]),
+    ] {
+        let end = free(start, "--reflect", wall);
+        assert!(
+            (end[0] - expected[0]).abs() < 1e-13 && end[3..6] == [expected[1], 0.0, 0.0],
+            "{wall}: {end:?}"
+        );
+    }
+}
+
+const MAGNET: &str = "magnetic_field = [0, 0, 'if(x > 0, 10, 0)']";
+
+#[test]
+fn an_adaptive_step_does_not_enter_a_field_and_leave_it_unseen() {
+    let angle = 0.001 * std::f64::consts::TAU;
+    // The time in a magnet is half a turn, and on a ramp that of a throw.
+    for (model, delay) in
+        [(MAGNET, std::f64::consts::PI / 10.0), ("potential = 'if(x > 0, 100*x, 0)'", 0.02)]
+    {
+        let (end, ..) =
+            flown(model, "-5.03,0,0", &["--until=200", "--adaptive", "--gyro-fraction=0.001"]);
+        assert!(
+            (end[0] - (5.03 + delay - 200.0)).abs() < 1e-4 && end[4].abs() < 12.0 * angle * angle,
+            "{model}: {end:?}"
+        );
+    }
+    let (end, _, warnings) =
+        flown("potential = '5 * exp(-(x - 10)^2)'", "0,0,0", &["--until=1800", "--adaptive"]);
+    assert!((end[3] + 1.0).abs() < 1e-12 && warnings.contains("no field sets the step"), "{end:?}");
+    // Between a mirror and the magnet, the particle is never deeper in that than its gyro-radius.
+    let (end, ..) = flown(
+        "magnetic_field = [0, 0, 'if(x < -10, 50, 0)']",
+        "0,0,0",
+        &["--until=1400", "--adaptive", "--reflect=x > 0.5"],
+    );
+    assert!(end[0] > -10.03 && end[1].abs() > 1.0, "{end:?}");
+    let step = "potential = 'if(x > 0, 0.375, 0)'";
+    let (end, status, _) = flown(step, "-5,0,0", &["--until=205", "--adaptive"]);
+    assert!(status == "ok" && (end[0] - 100.0).abs() < 1e-7, "{end:?}");
+}
+
+#[test]
+fn a_fixed_step_that_a_magnet_turns_back_is_warned_of() {
+    let (.., warnings) = flown(MAGNET, "-5.03,0,0", &["--until=20", "--step-size=2"]);
+    assert!(warnings.contains("too long to follow the gyration"), "{warnings}");
+}
+
+#[test]
+fn the_longest_adaptive_step_does_not_depend_on_other_particles() {
+    let folder = Folder::new();
+    folder.write("cusp.toml", "magnetic_field = ['x', 'y', '-2*z']");
+    for length in ["--steps 100 --step-size 50", "--until 300"] {
+        let first = |others: &str| {
+            folder
+                .write("starts.csv", &format!("x,y,z,vx,vy,vz\n0.01,0,0,0.001,0.002,0\n{others}"));
+            folder.run(&format!(
+                "run cusp.toml --adaptive {length} --particles starts.csv --final ends.csv"
+            ));
+            folder.rows("ends.csv").remove(0)
+        };
+        assert_eq!(first(""), first(&"1,0,1,0,0.1,0\n".repeat(7)));
+    }
+}

@@ -40,7 +40,9 @@ impl<'a> Lines<'a> {
         let mut head = Vec::new();
         input.take(8).read_to_end(&mut head)?;
         let wide = |width, big_endian| Encoding::Wide { width, big_endian };
-        let not_text = |kind| Flaw::new(0, 0, format!("this is {kind}: save the table as CSV"));
+        let not_text = |kind| {
+            Flaw::new(0, 0, format!("this is {kind}: save the table as CSV, or with numpy.save"))
+        };
         let encoding = match head[..] {
             [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 return Err(not_text("a spreadsheet or an archive"));

@@ -6,7 +6,7 @@ use super::plan::Plan;
 use crate::__private::potential_round_off;
 use crate::State;
 
-/// Beyond this, an error of a method that keeps the energy is compared with the rounding of U itself.
+/// Beyond this, an error is compared with the larger numbers that the energy has passed through.
 const SUSPECT: f64 = 1e-12;
 
 /// A particle's start, its energy, and the size of that energy's two terms together.
@@ -23,25 +23,30 @@ impl Baseline {
         Self { position: state.position(), energy, size: kinetic + (energy - kinetic).abs() }
     }
 
-    /// |H/H₀ − 1| where the potential energy is positive. Elsewhere the change is measured against
-    /// the energies that the particle has reached, whose rounding is all that it can hold.
+    /// |H/H₀ − 1| where the potential energy is positive, unless the change is only the rounding of
+    /// something larger.
     pub fn error(&self, plan: &Plan<'_>, state: &State, top_speed: f64) -> f64 {
         let now = Self::of(plan, state);
         let change = (now.energy - self.energy).abs();
         if change == 0.0 {
             return 0.0;
         }
+        let error = change / if self.size > 0.0 { self.size } else { now.size };
+        if error <= SUSPECT || error.is_nan() {
+            return error;
+        }
         // What an error has added to the speed must not excuse that error.
-        let scale = self.size.max(0.5 * top_speed * top_speed - change);
-        let error = change / if scale > 0.0 { scale } else { now.size };
-        if !(error > SUSPECT && plan.method.keeps_energy()) {
+        let on_the_way = error.min(change / (0.5 * top_speed * top_speed - change).max(0.0));
+        if on_the_way <= SUSPECT {
+            return on_the_way;
+        } else if !plan.method.keeps_energy() {
             return error;
         }
         // U may be the small difference of large terms, as 1 − cos x is.
         let reach = (now.position - self.position).amax().max(top_speed * plan.step_at(state));
         let round_off = [self.position, now.position]
             .map(|at| potential_round_off(plan.model, at, reach).unwrap_or(0.0));
-        error.min(
+        on_the_way.min(
             change * f64::EPSILON / (plan.charge.to_mass().abs() * (round_off[0] + round_off[1])),
         )
     }

@@ -1,22 +1,22 @@
 //! Settles the size of the steps, from the flags and the problem's defaults.
 
-use std::f64::consts::TAU;
-
 use super::starts::Starts;
 use crate::State;
 use crate::cli::Failure;
 use crate::cli::args::StepArgs;
-use crate::cli::problem::{Defaults, Launch, Step};
+use crate::cli::problem::{Defaults, Step};
+use crate::cli::text::{rounded, warn};
+use crate::trace::Start;
 
 /// The share of the local period that an adaptive step takes, unless the problem has its own.
 const FRACTION: f64 = 0.02;
-/// Unless told otherwise, adaptive steps grow to so many times their size at the start…
-const GROWTH: f64 = 1000.0;
-/// …and a run to an end time has at least so many.
-const FEWEST_STEPS: f64 = 100.0;
+/// An adaptive run shows its progress in so many parts.
+const PARTS: f64 = 100.0;
+/// A start is free if its field would turn it by less than this many radians in the whole run.
+const FREE: f64 = 0.1;
 
 pub(super) struct Pace {
-    /// The step, or the longest one.
+    /// The step, or the longest one. If each particle has its own, it gives a sign and a unit of progress.
     pub step_size: f64,
     /// The share of the local period, if the steps adapt.
     pub fraction: Option<f64>,
@@ -60,30 +60,32 @@ impl Pace {
         let own =
             if let Step::GyroFraction(fraction) = defaults.step { fraction } else { FRACTION };
         let fraction = args.gyro_fraction.unwrap_or(own);
-        let longest = || {
-            // The problem's own start comes first, for the same reason as with fixed steps.
-            let own = defaults.start.map(|(position, launch)| match launch {
-                Launch::Velocity(velocity) => State::new(position, velocity),
-                Launch::Energy { .. } => State::new(position, [0.0; 3]),
-            });
-            let period = |state| TAU / frequency(state);
-            let period = shortest(own.into_iter(), period)
-                .or_else(|| shortest(starts.survey().map(|start| start.state()), period));
-            let span = args.until.and_then(|end| {
-                starts.survey().map(|start| (end - start.time()).abs()).reduce(f64::max)
-            });
-            let limits = [
-                period.map(|period| GROWTH * fraction.abs() * period),
-                span.map(|span| span / FEWEST_STEPS),
-            ];
-            limits.into_iter().flatten().filter(|limit| *limit > 0.0).reduce(f64::min)
+        let unit = || match args.until {
+            Some(end) => {
+                let span = |start: Start| (end - start.time()).abs();
+                let is_free = |&start: &Start| frequency(start.state()) * span(start) < FREE;
+                let free = starts.survey().filter(is_free).map(span).fold(0.0, f64::max);
+                if free > 0.0 {
+                    warn(format!(
+                        "no field sets the step at a start, so it is {} long, and can leap over \
+                         a wall, a section or a field: give the longest step as --step-size",
+                        rounded(free / PARTS)
+                    ));
+                }
+                let parts = starts.survey().map(|start| span(start) / PARTS);
+                Some(parts.filter(|part| part.is_normal()).reduce(f64::max).unwrap_or(1.0))
+            }
+            None => {
+                let has_field = |start: Start| frequency(start.state()) != 0.0;
+                (defaults.start.is_some() && starts.survey().all(has_field)).then_some(1.0)
+            }
         };
         if fraction == 0.0 {
             return Err("--gyro-fraction must not be zero".into());
         }
         let advice =
-            "there is no field at the start to take a step from: give the longest as --step-size";
-        let size = args.step_size.or_else(longest).ok_or(advice)?;
+            "nothing bounds the adaptive steps: give the longest as --step-size, or give --until";
+        let size = args.step_size.or_else(unit).ok_or(advice)?;
         let step_size = if fraction < 0.0 { -size.abs() } else { size };
         Ok(Self { step_size, fraction: Some(fraction.abs()) })
     }

@@ -5,10 +5,10 @@ use super::starts::{Starts, row_of};
 use crate::__private::{AnyMethod, Engine, Length, Run, Written, energy};
 use crate::cli::Failure;
 use crate::cli::args::{MAX_COUNT, RunArgs, SpeciesArgs, SurfaceArgs};
-use crate::cli::formula::Sheet;
+use crate::cli::formula::{Formula, Sheet};
 use crate::cli::problem::{AnyProblem, Charge};
-use crate::cli::text::exact;
-use crate::trace::Tracer;
+use crate::cli::text::{exact, warn};
+use crate::trace::{Start, Tracer};
 use crate::{Diagnostics, Species, State};
 
 pub(super) struct Plan<'a> {
@@ -19,6 +19,8 @@ pub(super) struct Plan<'a> {
     pub length: Length,
     /// The share of the local period, if the steps adapt.
     pub fraction: Option<f64>,
+    /// The step or the longest one, unless each particle has its own.
+    pub common_step: Option<f64>,
     pub starts: Starts,
     /// The names of the walls, in the tracer's order.
     pub walls: Vec<String>,
@@ -46,10 +48,27 @@ impl<'a> Plan<'a> {
             Some(time) => check_end_time(time, step_size, &starts).map(|()| Length::Until(time))?,
             None => Length::Steps(steps.steps.unwrap_or(defaults.steps)),
         };
+        let mut times = args.outputs.times.iter().flatten();
+        let span = |start: Start| match length {
+            Length::Until(end) => [start.time(), end],
+            Length::Steps(_) if fraction.is_some() => [start.time(), step_size * f64::INFINITY],
+            Length::Steps(steps) => [start.time(), (steps as f64).mul_add(step_size, start.time())],
+        };
+        let is_passed = |time: f64| {
+            starts.survey().map(span).any(|[a, b]| (a.min(b)..=a.max(b)).contains(&time))
+        };
+        if let Some(&time) = times.find(|&&time| !is_passed(time)) {
+            warn(format!(
+                "--times has {}, which lies outside the run and gets no row",
+                exact(time)
+            ));
+        }
         let own_walls = defaults.walls.iter().filter(|_| !args.surfaces.no_model_walls);
         let SurfaceArgs { wall, reflect, section, .. } = &args.surfaces;
-        let walls =
-            own_walls.chain(wall.iter().chain(reflect).map(|wall| &wall.text)).cloned().collect();
+        let walls = own_walls
+            .chain(wall.iter().chain(reflect).map(|wall| &wall.clearance.text))
+            .cloned()
+            .collect();
         let sheets = (section.iter().enumerate())
             .flat_map(|(number, section)| section.sheets.iter().map(move |sheet| (number, sheet)))
             .collect();
@@ -60,6 +79,7 @@ impl<'a> Plan<'a> {
             charge,
             length,
             fraction,
+            common_step: if steps.adaptive { steps.step_size } else { Some(step_size) },
             starts,
             walls,
             sheets,
@@ -75,7 +95,9 @@ impl<'a> Plan<'a> {
         let mut tracer = Tracer::new(self.engine.clone(), self.length)
             .with_sample_times(outputs.times.iter().flatten().copied())?;
         if let Some(interval) = outputs.interval {
-            if interval < 1e-6 * self.step_size().abs() && self.fraction.is_none() {
+            let first = self.starts.survey().next().map(|start| self.step_at(&start.state()));
+            let step = first.filter(|&step| step > 0.0).unwrap_or(self.step_size().abs());
+            if interval < 1e-6 * step {
                 return Err("--interval is less than a millionth of the step".into());
             }
             tracer = tracer.with_sample_interval(interval)?;
@@ -83,14 +105,22 @@ impl<'a> Plan<'a> {
         if let Some(fraction) = self.fraction {
             tracer = tracer.with_adaptive_steps(fraction)?;
         }
+        if self.common_step.is_none() {
+            tracer = tracer.with_own_longest_steps();
+        }
         if !surfaces.no_model_walls {
             tracer = problem.add_walls(tracer);
         }
         for wall in &surfaces.wall {
-            tracer = tracer.with_wall(|position| wall.at_position(position));
+            tracer = tracer.with_wall(|position| wall.clearance.at_position(position));
         }
         for wall in &surfaces.reflect {
-            tracer = tracer.with_reflecting_wall(|position| wall.at_position(position));
+            let boxed =
+                |formula: &'a Formula| Box::new(|position| formula.at_position(position)) as _;
+            tracer = tracer.with_reflecting_faces(
+                boxed(&wall.clearance),
+                wall.faces.iter().map(boxed).collect(),
+            );
         }
         for &(_, sheet) in &self.sheets {
             tracer = tracer
@@ -108,7 +138,8 @@ impl<'a> Plan<'a> {
         let adaptive = self
             .fraction
             .map(|fraction| std::f64::consts::TAU * fraction / self.engine.frequency(state));
-        adaptive.unwrap_or(f64::INFINITY).min(self.step_size().abs())
+        let limits = adaptive.into_iter().chain(self.common_step.map(f64::abs));
+        limits.filter(|limit| limit.is_finite()).reduce(f64::min).unwrap_or(0.0)
     }
 
     pub fn energy(&self, state: &State) -> f64 {

@@ -118,10 +118,12 @@ impl<'a> Summary<'a> {
         sheet.add("species", describe_charge(plan.charge));
         let (method, size) = (plan.method, exact(plan.step_size()));
         match plan.fraction {
-            Some(fraction) => sheet.add(
-                "method",
-                format!("{method}, adaptive steps of {fraction} periods and at most {size}"),
-            ),
+            Some(fraction) => {
+                let limit =
+                    plan.common_step.map_or(String::new(), |_| format!(" and at most {size}"));
+                sheet
+                    .add("method", format!("{method}, adaptive steps of {fraction} periods{limit}"))
+            }
             None => sheet.add("method", format!("{method}, step size {size}")),
         }
         if let (1, Some((end, iterations))) = (plan.starts.len(), self.last) {

@@ -1,7 +1,7 @@
 /* Model files beside exported models: Rust's results, the file's messages, and who frees what. */
 #include "check.h"
 
-enum { FEW = 37, METHODS = 11 };
+enum { FEW = 37, METHODS = 14 };
 
 static cidg_error error;
 

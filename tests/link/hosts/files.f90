@@ -15,13 +15,13 @@ program files
   open (newunit=unit, file="starts.bin", access="stream", action="read")
   read (unit) states
   close (unit)
-  open (newunit=unit, file="trap-cidg-c4.bin", access="stream", action="read")
+  open (newunit=unit, file="trap-cidg-b4.bin", access="stream", action="read")
   read (unit) expected
   close (unit)
 
   call get_command_argument(1, path)
   call cidg_load_model(path, model)
-  call stepper%create(model, "cidg-c4", 0.2_c_double, -1.5_c_double)
+  call stepper%create(model, "cidg-b4", 0.2_c_double, -1.5_c_double)
   call cidg_unload_model(model)
   if (c_associated(model)) error stop "the model outlives its unloading"
   call cidg_unload_model(model)

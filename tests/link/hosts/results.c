@@ -90,7 +90,7 @@ static void mirror_with_every_method(void) {
         repeat(stepper, SIXES, 49, STEPS, 0);
         cidg_destroy(stepper);
     }
-    CHECK(index == 3);
+    CHECK(index == 4);
 }
 
 /* With many particles and one step a call, the first block is short so that the rest are aligned. */

@@ -1,9 +1,7 @@
 """The exceptions that carry only a message."""
 
-from ._sealed import Sealed
 
-
-class Error(Sealed, Exception):
+class Error(Exception):
     """The base of this package's exceptions."""
 
 

@@ -14,12 +14,7 @@ class ParticleError(Error, ArithmeticError):
 
     def __init__(self, message: str, result: Ensemble | Trajectory) -> None:
         super().__init__(message)
-        self._result = result
-
-    @property
-    def result(self) -> Ensemble | Trajectory:
-        """All particles, those that failed too."""
-        return self._result
+        self.result = result
 
     def __reduce__(self) -> tuple[type[ParticleError], tuple[str, Ensemble | Trajectory]]:
         return type(self), (str(self), self.result)

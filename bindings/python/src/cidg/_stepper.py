@@ -31,8 +31,6 @@ _MAX_WORK = 1 << 20
 def _whole(value: float, name: str, least: int, bits: int) -> int:
     """An integer for C, also from 1e6. ctypes would cut off the high bits in silence."""
     refusal = TypeError(f"{name} is the {type(value).__name__} {value!r}: give a whole number")
-    if isinstance(value, bool | np.bool_):
-        raise refusal
     is_whole_float = isinstance(value, float | np.floating) and float(value).is_integer()
     try:
         number = int(value) if is_whole_float else operator.index(cast(int, value))

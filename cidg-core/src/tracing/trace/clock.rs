@@ -1,11 +1,8 @@
 //! A particle's time, and the size of its next step.
 
-use std::f64::consts::TAU;
+use nalgebra::Vector3;
 
-/// A step that is further than this factor from the wanted one no longer sets the next.
-const MAX_RINGING: f64 = 2.0;
-/// A step that ends where this many times shorter ones are wanted is taken back.
-const MAX_OVERSHOOT: f64 = 4.0;
+use super::control::{Adaptivity, Control, Motion};
 
 /// How long a run is.
 #[doc(hidden)]
@@ -39,20 +36,31 @@ enum Pace {
 }
 
 struct Adaptive {
-    /// The angle of the local motion that a step is to take.
-    angle: f64,
-    /// The length of the next step, unless the end is nearer.
-    size: f64,
+    control: Control,
     /// The length of the steps so far, and what rounding has taken from that sum.
     elapsed: [f64; 2],
     has_arrived: bool,
 }
 
+impl Adaptive {
+    #[inline]
+    fn book(&mut self, step: f64) {
+        let [before, carry] = self.elapsed;
+        let increment = step.abs() + carry;
+        let sum = before + increment;
+        self.elapsed = [sum, increment - (sum - before)];
+    }
+}
+
 impl Clock {
-    /// Adaptive steps take a `fraction` of the local period, and need [`begin`](Self::begin) first.
-    pub fn new(start: f64, length: Length, step_size: f64, fraction: Option<f64>) -> Self {
+    pub fn new(
+        start: f64,
+        length: Length,
+        step_size: f64,
+        adaptive: Option<(Adaptivity, Motion)>,
+    ) -> Self {
         let (nominal, end, (whole, remainder)) = match length {
-            Length::Steps(steps) if fraction.is_some() => {
+            Length::Steps(steps) if adaptive.is_some() => {
                 (step_size, step_size * f64::INFINITY, (steps, 0.0))
             }
             Length::Steps(steps) => {
@@ -63,9 +71,9 @@ impl Clock {
                 (nominal, end, divide(start, end, nominal))
             }
         };
-        let pace = fraction.map_or(Pace::Fixed { remainder }, |fraction| {
-            let (angle, size) = (TAU * fraction, nominal.abs());
-            Pace::Adaptive(Adaptive { angle, size, elapsed: [0.0; 2], has_arrived: start == end })
+        let pace = adaptive.map_or(Pace::Fixed { remainder }, |(asked, motion)| {
+            let control = Control::new(asked, nominal, (end - start).abs(), motion);
+            Pace::Adaptive(Adaptive { control, elapsed: [0.0; 2], has_arrived: start == end })
         });
         Self { start, end, nominal, whole, steps: 0, pace }
     }
@@ -86,7 +94,7 @@ impl Clock {
                 }
             }
             Pace::Adaptive(adaptive) => {
-                adaptive.size.min(self.rest(adaptive)).copysign(self.nominal)
+                adaptive.control.size.min(self.rest(adaptive)).copysign(self.nominal)
             }
         }
     }
@@ -111,74 +119,55 @@ impl Clock {
     pub fn is_last(&self) -> bool {
         match &self.pace {
             Pace::Adaptive(adaptive) if self.end.is_finite() => {
-                self.rest(adaptive) <= adaptive.size
+                self.rest(adaptive) <= adaptive.control.size
             }
             _ => self.steps + 1 >= self.whole,
         }
     }
 
-    /// The step that suits a state with this frequency. It is never longer than the stepper's.
-    fn wanted(&self, adaptive: &Adaptive, frequency: f64) -> f64 {
-        let excess = frequency * self.nominal / adaptive.angle;
-        let smooth = self.nominal.abs() / excess.mul_add(excess, 1.0).sqrt();
-        if smooth > 0.0 { smooth } else { adaptive.angle / frequency }
-    }
-
-    /// Chooses the first step, from the frequency at the start.
-    pub fn begin(&mut self, frequency: f64) {
-        self.resize(|clock, adaptive| clock.wanted(adaptive, frequency));
-    }
-
-    /// Whether the next step may end at a state with this frequency.
-    #[inline]
-    pub fn accepts(&self, frequency: f64) -> bool {
-        match &self.pace {
-            Pace::Fixed { .. } => true,
-            Pace::Adaptive(adaptive) => {
-                self.step().abs() * frequency <= MAX_OVERSHOOT * adaptive.angle
-            }
+    /// Tells adaptive steps the motion and the acceleration at a state that no step has led to.
+    pub fn resume(&mut self, at: impl FnOnce() -> (Motion, Vector3<f64>)) {
+        if let Pace::Adaptive(Adaptive { control, .. }) = &mut self.pace {
+            (control.start, control.acceleration) = at();
         }
     }
 
-    /// Makes the next step shorter, after it was not accepted.
-    pub fn halve(&mut self) {
-        self.resize(|clock, _| 0.5 * clock.step().abs());
+    /// Whether the rest of the next step may end so, or without an `end`, whether its failure is final.
+    #[inline]
+    pub fn accepts(&self, elapsed: f64, end: Option<Motion>) -> bool {
+        let Pace::Adaptive(Adaptive { control, elapsed: [booked, _], .. }) = &self.pace else {
+            return true;
+        };
+        let (rest, floor) = (self.step() - elapsed, 16.0 * f64::EPSILON * booked);
+        end.map_or_else(|| !control.retries(rest), |end| control.accepts(rest, end, floor))
+    }
+
+    /// Ends a step where it was resumed, as its rest was not accepted. Half of that comes next.
+    pub fn cut_short(&mut self, elapsed: f64) {
+        let rest = self.step() - elapsed;
+        let Pace::Adaptive(adaptive) = &mut self.pace else { return };
+        if elapsed != 0.0 {
+            adaptive.book(elapsed);
+            self.steps += 1;
+        }
+        adaptive.control.size = 0.5 * rest.abs();
     }
 
     /// Whether the steps have become too short to move the clock, as in a fall into a singularity.
     #[inline]
     pub fn has_stalled(&self) -> bool {
-        matches!(&self.pace, Pace::Adaptive(it) if it.size <= f64::EPSILON * it.elapsed[0])
+        matches!(&self.pace, Pace::Adaptive(it) if it.control.size <= f64::EPSILON * it.elapsed[0])
     }
 
-    /// Books whole steps, after which the state has this frequency.
-    ///
-    /// The wanted size is the geometric mean of the steps before and after that state. The rule reads
-    /// the same backward, so adiabatic invariants do not drift. Only a sudden change restarts it.
+    /// Books whole steps, which have this end.
     #[inline]
-    pub fn advance(&mut self, steps: u64, frequency: f64) {
-        let (length, is_last) = (self.step().abs(), self.is_last());
+    pub fn advance(&mut self, steps: u64, end: Motion) {
+        let (step, is_last) = (self.step(), self.is_last());
         self.steps += steps;
-        self.resize(|clock, adaptive| {
-            let wanted = clock.wanted(adaptive, frequency);
-            let ratio = wanted / length;
-            let is_smooth = (MAX_RINGING.recip()..=MAX_RINGING).contains(&ratio);
-            if is_smooth { (wanted * ratio).min(clock.nominal.abs()) } else { wanted }
-        });
-        if let Pace::Adaptive(Adaptive { elapsed: [sum, carry], has_arrived, .. }) = &mut self.pace
-        {
-            let (before, increment) = (*sum, length + *carry);
-            *sum += increment;
-            (*carry, *has_arrived) = (increment - (*sum - before), is_last);
-        }
-    }
-
-    #[inline]
-    fn resize(&mut self, size: impl FnOnce(&Self, &Adaptive) -> f64) {
-        let Pace::Adaptive(adaptive) = &self.pace else { return };
-        let size = size(self, adaptive);
         if let Pace::Adaptive(adaptive) = &mut self.pace {
-            adaptive.size = size;
+            adaptive.control.advance(step, end);
+            adaptive.book(step);
+            adaptive.has_arrived = is_last;
         }
     }
 

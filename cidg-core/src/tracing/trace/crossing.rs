@@ -54,6 +54,8 @@ pub(super) fn bracket(
     let mut sides = sides.map(|point| (point, function(&point.state)));
     let mut weights = sides.map(|(_, value)| value.abs());
     let (mut last_side, mut earlier_width) = (usize::MAX, 1.0);
+    // Equal values on one side say nothing about where the zero is.
+    let mut is_flat = false;
     for trial in 1..=MAX_TRIALS {
         if sides[1].1 == 0.0 {
             return Ok([sides[1]; 2]);
@@ -73,7 +75,7 @@ pub(super) fn bracket(
             }
             earlier_width = width;
         }
-        if share.is_nan() || share == 0.0 {
+        if share.is_nan() || share == 0.0 || is_flat {
             share = 0.5;
         }
         let fraction = fractions[0] + (share * width).clamp(f64::EPSILON, width - f64::EPSILON);
@@ -87,6 +89,7 @@ pub(super) fn bracket(
         if side == last_side {
             weights[1 - side] *= 0.5;
         }
+        is_flat |= value == sides[side].1;
         (sides[side], fractions[side], weights[side]) = ((point, value), fraction, value.abs());
         last_side = side;
     }

@@ -3,6 +3,7 @@
 //! Begin with [`Tracer`].
 
 mod clock;
+mod control;
 mod crossing;
 mod flight;
 mod record;
@@ -13,10 +14,11 @@ mod walls;
 use std::{fmt, io};
 
 pub use clock::Length;
+use control::{Adaptivity, Motion};
 use flight::Flight;
 pub use record::{Direction, End, Event, Reason, Start};
 use schedule::Schedule;
-use walls::{Wall, Walls};
+use walls::{Clearance, Wall, Walls};
 
 use crate::model::Model;
 use crate::stepping::driver::Run;
@@ -39,8 +41,7 @@ type Section<'a> = (Box<dyn Fn(&State) -> f64 + Sync + 'a>, Direction);
 pub struct Tracer<'a> {
     engine: Engine,
     length: Length,
-    /// The share of the local period that an adaptive step takes.
-    fraction: Option<f64>,
+    adaptivity: Option<Adaptivity>,
     every: u64,
     schedule: Schedule,
     walls: Vec<Wall<'a>>,
@@ -73,7 +74,7 @@ impl<'a> Tracer<'a> {
         Self {
             engine,
             length,
-            fraction: None,
+            adaptivity: None,
             every: 0,
             schedule: Schedule::default(),
             walls: Vec::new(),
@@ -92,7 +93,15 @@ impl<'a> Tracer<'a> {
     /// # Errors
     /// If the fraction is not positive and finite.
     pub fn with_adaptive_steps(self, fraction: f64) -> Result<Self, SetupError> {
-        Ok(Self { fraction: Some(setup::positive("fraction of a period", fraction)?), ..self })
+        let fraction = setup::positive("fraction of a period", fraction)?;
+        Ok(Self { adaptivity: Some(Adaptivity { fraction, has_own_longest: false }), ..self })
+    }
+
+    /// Takes each particle's longest adaptive step from its own start and span.
+    #[doc(hidden)]
+    pub fn with_own_longest_steps(self) -> Self {
+        let adaptivity = self.adaptivity.map(|asked| Adaptivity { has_own_longest: true, ..asked });
+        Self { adaptivity, ..self }
     }
 
     /// Samples at these times too, as far as a particle passes them.
@@ -131,7 +140,11 @@ impl<'a> Tracer<'a> {
     /// A particle stops where the function reaches zero, found by a shortened step of the same
     /// method. The fields need not be defined behind the wall. Walls are numbered from 0.
     pub fn with_wall(mut self, clearance: impl Fn([f64; 3]) -> f64 + Sync + 'a) -> Self {
-        self.walls.push(Wall { clearance: Box::new(clearance), reflects: false });
+        self.walls.push(Wall {
+            clearance: Box::new(clearance),
+            reflects: false,
+            faces: Vec::new(),
+        });
         self
     }
 
@@ -139,9 +152,20 @@ impl<'a> Tracer<'a> {
     /// other walls.
     ///
     /// The particle is found on the wall as for [`with_wall`](Self::with_wall), and takes the rest of
-    /// its step from there. The wall's normal comes from differences of the function.
-    pub fn with_reflecting_wall(mut self, clearance: impl Fn([f64; 3]) -> f64 + Sync + 'a) -> Self {
-        self.walls.push(Wall { clearance: Box::new(clearance), reflects: true });
+    /// its step from there. The wall's normal comes from differences of the function, so give each
+    /// face of a box as a wall of its own.
+    pub fn with_reflecting_wall(self, clearance: impl Fn([f64; 3]) -> f64 + Sync + 'a) -> Self {
+        self.with_reflecting_faces(Box::new(clearance), Vec::new())
+    }
+
+    /// The same for a wall with edges, whose normal is that of the face which is hit.
+    #[doc(hidden)]
+    pub fn with_reflecting_faces(
+        mut self,
+        clearance: Clearance<'a>,
+        faces: Vec<Clearance<'a>>,
+    ) -> Self {
+        self.walls.push(Wall { clearance, reflects: true, faces });
         self
     }
 
@@ -253,13 +277,13 @@ impl<'a> Tracer<'a> {
     }
 
     fn looks_at_every_step(&self) -> bool {
-        self.fraction.is_some()
+        self.adaptivity.is_some()
             || !(self.walls.is_empty() && self.sections.is_empty() && self.schedule.is_empty())
     }
 
-    /// What adaptive steps follow, and otherwise 0.
-    fn frequency(&self, state: &State) -> f64 {
-        self.fraction.map_or(0.0, |_| self.engine.frequency(state))
+    fn motion(&self, state: &State) -> Motion {
+        let frequency = self.adaptivity.map_or(0.0, |_| self.engine.frequency(state));
+        Motion::new(state, frequency)
     }
 }
 
@@ -271,7 +295,7 @@ impl fmt::Debug for Tracer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Tracer")
             .field("length", &self.length)
-            .field("adaptive", &self.fraction)
+            .field("adaptive", &self.adaptivity.map(|asked| asked.fraction))
             .field("sampling", &self.every)
             .field("walls", &self.walls.len())
             .field("sections", &self.sections.len())

@@ -107,7 +107,7 @@ impl<'a> Crew<'a> {
                 on_failure,
             );
             let frequencies = tracer
-                .fraction
+                .adaptivity
                 .map_or([0.0; BLOCK], |_| tracer.engine.frequencies(&self.block.0, count));
             for (slot, (_, flight)) in self.flights.iter_mut().enumerate() {
                 let may_glide = tracer.looks_at_every_step() && eventful & (1 << slot) == 0;

@@ -16,10 +16,14 @@ const APPROACH: f64 = 63.0 / 64.0;
 /// So many failures in a row show that the trouble is not the wall's.
 const PATIENCE: u32 = 6;
 
+/// It is positive where particles may be.
+pub(super) type Clearance<'a> = Box<dyn Fn([f64; 3]) -> f64 + Sync + 'a>;
+
 pub(super) struct Wall<'a> {
-    /// It is positive where particles may be.
-    pub clearance: Box<dyn Fn([f64; 3]) -> f64 + Sync + 'a>,
+    pub clearance: Clearance<'a>,
     pub reflects: bool,
+    /// The smooth surfaces that it is made of, if it has edges.
+    pub faces: Vec<Clearance<'a>>,
 }
 
 /// A wall's number, and the particle on it.
@@ -32,7 +36,7 @@ pub(super) fn is_hit(before: f64, after: f64) -> bool {
     after < 0.0 || (after == 0.0 && before > 0.0)
 }
 
-impl Wall<'_> {
+impl<'a> Wall<'a> {
     fn at(&self, position: Vector3<f64>) -> f64 {
         (self.clearance)(position.into())
     }
@@ -41,7 +45,7 @@ impl Wall<'_> {
     pub fn has_behind(&self, start: Vector3<f64>) -> bool {
         let reach = 4.0 * f64::EPSILON * start.amax();
         let is_inside = |axis, reach| self.at(start + Vector3::ith(axis, reach)) >= 0.0;
-        self.at(start) < 0.0
+        self.at(start) < -f64::MIN_POSITIVE
             && !(0..3).any(|axis| is_inside(axis, reach) || is_inside(axis, -reach))
     }
 
@@ -51,10 +55,11 @@ impl Wall<'_> {
         // This balances the rounding of the position against a wall that curves within one step.
         let flight = (length(velocity) * step.abs()).max(1e-9 * position.amax());
         let reach = flight * (f64::EPSILON * position.amax().max(flight) / flight).cbrt();
+        let face = self.face(position, step * velocity).unwrap_or(&self.clearance);
         let normal = Vector3::from_fn(|axis, _| {
             let sides = [-reach, 0.0, reach].map(|by| position + Vector3::ith(axis, by));
             let slope = |a: usize, b: usize| {
-                (self.at(sides[b]) - self.at(sides[a])) / (sides[b] - sides[a])[axis]
+                (face(sides[b].into()) - face(sides[a].into())) / (sides[b] - sides[a])[axis]
             };
             // The function need not be defined behind the wall.
             [slope(0, 2), slope(1, 2), slope(0, 1)]
@@ -64,6 +69,21 @@ impl Wall<'_> {
         });
         let normal = normal / normal.amax();
         (velocity.dot(&normal) * step < 0.0).then(|| state.mirrored(normal))
+    }
+
+    /// The face through which a straight flight from a point on the wall goes behind it.
+    fn face(&self, from: Vector3<f64>, flight: Vector3<f64>) -> Option<&Clearance<'a>> {
+        self.faces.first()?;
+        let mut ahead = (0..=24).rev().map(|power| from + 0.25_f64.powi(power) * flight);
+        ahead.find_map(|to| {
+            let shares = self.faces.iter().filter_map(|face| {
+                let (before, after) = (face(from.into()), face(to.into()));
+                let share = before.abs() / (before - after);
+                (after < before.min(0.0) && share <= 1.0).then_some((share, face))
+            });
+            let first = shares.min_by(|a, b| a.0.total_cmp(&b.0));
+            first.filter(|_| self.at(to) < 0.0).map(|(_, face)| face)
+        })
     }
 }
 

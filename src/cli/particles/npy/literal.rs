@@ -38,8 +38,11 @@ fn literal(input: &mut Input<'_>, depth: usize) -> Option<Literal> {
 }
 
 fn items(input: &mut Input<'_>, close: char, depth: usize) -> Option<Literal> {
+    if depth > MAX_DEPTH {
+        return None;
+    }
     let mut items = Vec::new();
-    while depth <= MAX_DEPTH {
+    loop {
         take(input, char::is_whitespace);
         if input.next_if_eq(&close).is_some() {
             return Some(Literal::Items(items));
@@ -50,7 +53,6 @@ fn items(input: &mut Input<'_>, close: char, depth: usize) -> Option<Literal> {
             input.next_if_eq(&if close == '}' && items.len() % 2 == 1 { ':' } else { ',' })?;
         }
     }
-    None
 }
 
 fn text(input: &mut Input<'_>, quote: char) -> Option<Literal> {

@@ -10,7 +10,7 @@ mod mirror;
 use std::fmt::Write;
 use std::path::Path;
 
-use cidg::method::{Boris, CidgC, Lim};
+use cidg::method::{Boris, CidgB, CidgC, Lim};
 use cidg::{Error, Method, Model, State, Stepper};
 use cidg_core::__private::AnyMethod;
 use cidg_fields::ModelFile;
@@ -117,5 +117,6 @@ fn main() -> Outcome {
 
     run_mirror(folder, CidgC)?;
     run_mirror(folder, Boris)?;
+    run_mirror(folder, CidgB)?;
     run_mirror(folder, Lim::<2, 2>)
 }

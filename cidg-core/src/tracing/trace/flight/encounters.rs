@@ -13,19 +13,18 @@ use crate::tracing::trace::walls::{Passage, is_hit};
 const MAX_BOUNCES: u32 = 10_000;
 
 impl Flight<'_> {
-    /// Books one step, unless it is too long for where it ends, and says whether the particle flies
+    /// Books one step, unless the clock takes it back, and says whether the particle flies
     /// on. After each reflection it takes what is left of the step.
     pub(super) fn book_step(&mut self, mut attempt: Attempt, sink: Sink<'_>) -> io::Result<bool> {
         let (length, mut elapsed, mut bounces) = (self.clock.step(), 0.0, 0);
         let mut origin = Point { elapsed, state: self.end.state };
-        let mut hit = self.persist(&origin, &mut attempt);
-        let mut frequency =
-            self.tracer.frequency(&hit.map_or(attempt.state, |(_, point)| point.state));
-        if hit.is_none() && attempt.outcome.is_ok() && !self.clock.accepts(frequency) {
-            self.clock.halve();
-            return Ok(true);
-        }
         let reason = loop {
+            let hit = self.persist(&origin, &mut attempt);
+            let motion = attempt.outcome.is_ok().then(|| self.tracer.motion(&attempt.state));
+            if !self.clock.accepts(elapsed, motion) {
+                self.clock.cut_short(elapsed);
+                return Ok(true);
+            }
             self.end.peaks = attempt.peaks;
             let (wall, far) = match hit.map_or_else(|| self.pass(&origin, &attempt), Ok) {
                 Ok(passage) => passage,
@@ -46,15 +45,16 @@ impl Flight<'_> {
                 self.restart(reflected.unwrap_or(far.state));
             }
             if elapsed == length {
-                if self.end.state != attempt.state || bounces > 0 {
-                    frequency = self.tracer.frequency(&self.end.state);
+                let (tracer, state) = (self.tracer, &self.end.state);
+                let known = motion.filter(|_| *state == attempt.state);
+                self.clock.advance(1, known.unwrap_or_else(|| tracer.motion(state)));
+                if bounces > 0 {
+                    self.resume();
                 }
-                self.clock.advance(1, frequency);
                 return Ok(true);
             }
             origin = Point { elapsed, state: self.end.state };
             attempt = self.attempt(&self.tracer.run(length - elapsed, 1));
-            hit = self.persist(&origin, &mut attempt);
         };
         let time = self.clock.time_after(elapsed);
         self.clock.steps += u64::from(elapsed != 0.0);

@@ -8,6 +8,7 @@ use std::io;
 
 use super::Tracer;
 use super::clock::Clock;
+use super::control::Motion;
 use super::record::{End, Event, Kind, Reason};
 use crate::stepping::driver::Run;
 use crate::stepping::error::{Error, Fault};
@@ -53,9 +54,8 @@ impl<'a> Flight<'a> {
         sink: Sink<'_>,
     ) -> io::Result<Option<Self>> {
         let (state, time) = (end.state, end.time);
-        let mut clock =
-            Clock::new(time, tracer.length, tracer.engine.run.step_size, tracer.fraction);
-        clock.begin(tracer.frequency(&state));
+        let adaptive = tracer.adaptivity.map(|asked| (asked, tracer.motion(&state)));
+        let clock = Clock::new(time, tracer.length, tracer.engine.run.step_size, adaptive);
         let mut flight = Self {
             tracer,
             end,
@@ -94,6 +94,12 @@ impl<'a> Flight<'a> {
         self.values.extend(walls.iter().map(|wall| (wall.clearance)(state.position().into())));
         self.values.extend(sections.iter().map(|(function, _)| function(&state)));
         self.end.state = state;
+        self.resume();
+    }
+
+    fn resume(&mut self) {
+        let (tracer, state) = (self.tracer, &self.end.state);
+        self.clock.resume(|| (tracer.motion(state), tracer.engine.acceleration(state)));
     }
 
     pub fn state(&self) -> &State {
@@ -125,6 +131,7 @@ impl<'a> Flight<'a> {
     #[inline]
     pub fn glide(&mut self, state: &State, frequency: f64) -> bool {
         let (Tracer { walls, sections, schedule, .. }, clock) = (self.tracer, &self.clock);
+        let motion = Motion::new(state, frequency);
         let keeps_sign = |(after, before): (f64, &f64)| {
             (*before > 0.0 && after > 0.0) || (*before < 0.0 && after < 0.0)
         };
@@ -132,12 +139,12 @@ impl<'a> Flight<'a> {
         let sides = sections.iter().map(|(function, _)| function(state));
         let is_quiet = clock.steps + 1 < self.next_sample.min(self.next_report)
             && !(clock.is_last() || clock.has_stalled())
-            && clock.accepts(frequency)
+            && clock.accepts(0.0, Some(motion))
             && (schedule.is_empty() || !self.is_due(clock.step()))
             && clearances.zip(&self.values).all(keeps_sign)
             && sides.zip(&self.values[walls.len()..]).all(keeps_sign);
         if is_quiet {
-            self.clock.advance(1, frequency);
+            self.clock.advance(1, motion);
         }
         is_quiet
     }
@@ -183,7 +190,10 @@ impl<'a> Flight<'a> {
             return Ok(self.book_step(attempt, sink)? && self.go_on(sink)?);
         }
         self.catch_up(attempt.state, attempt.peaks);
-        self.clock.advance(attempt.outcome.unwrap_or_else(|error| error.completed_steps()), 0.0);
+        self.clock.advance(
+            attempt.outcome.unwrap_or_else(|error| error.completed_steps()),
+            Motion::default(),
+        );
         match attempt.outcome {
             Ok(_) => self.go_on(sink),
             Err(error) => self.stop(self.failure(error), self.clock.time(), sink),
