@@ -341,10 +341,18 @@ impl<K: Kernel, S: Scheme> OnLanes for Many<'_, '_, K, S> {
                 let halt = L::outlined(
                     #[inline(always)]
                     || {
+                        align_frame();
                         let mut particles = window.load(block);
+                        let common = L::of(job.run.step_size);
+                        if S::IS_CHEAP && books.is_none() {
+                            let halt =
+                                job.fast(&mut particles, common, next, check, (None, 0), &mut 0);
+                            window.store(&particles, block);
+                            return halt;
+                        }
                         let h = match &books {
                             Some(books) => window.load_row(&books.step_sizes),
-                            None => L::of(job.run.step_size),
+                            None => common,
                         };
                         let gauged =
                             (books.as_mut().map(|books| books.peaks.from(offset)), window.active);
@@ -374,6 +382,14 @@ impl<K: Kernel, S: Scheme> OnLanes for Many<'_, '_, K, S> {
             }
         }
     }
+}
+
+/// Otherwise spilled registers straddle cache lines in three of four places that the stack may have.
+#[inline(always)]
+fn align_frame() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code)] u8);
+    std::hint::black_box(&mut Line(0));
 }
 
 /// The slots of a block that fill one lane type.

@@ -11,5 +11,6 @@ fn the_kernel_agrees_with_the_functions() {
 
 #[test]
 fn the_generated_code_has_been_reviewed() {
+    insta::assert_snapshot!("outline", Trap { field: 2.0 }.outline());
     insta::assert_snapshot!("trap", Trap::SOURCE);
 }

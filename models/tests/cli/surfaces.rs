@@ -187,19 +187,20 @@ fn an_adaptive_step_does_not_enter_a_field_and_leave_it_unseen() {
             "{model}: {end:?}"
         );
     }
+    // A step over the whole of this plateau ends with the speed that it began with.
     let (end, _, warnings) =
-        flown("potential = '5 * exp(-(x - 10)^2)'", "0,0,0", &["--until=1800", "--adaptive"]);
-    assert!((end[3] + 1.0).abs() < 1e-12 && warnings.contains("no field sets the step"), "{end:?}");
+        flown("potential = 'if(1 < x < 17, 0.375, 0)'", "0,0,0", &["--until=1800", "--adaptive"]);
+    assert!(
+        (end[0] - 1784.0).abs() < 1e-6 && warnings.contains("no field sets the step"),
+        "{end:?}"
+    );
     // Between a mirror and the magnet, the particle is never deeper in that than its gyro-radius.
     let (end, ..) = flown(
         "magnetic_field = [0, 0, 'if(x < -10, 50, 0)']",
         "0,0,0",
-        &["--until=1400", "--adaptive", "--reflect=x > 0.5"],
+        &["--until=100", "--step-size=14", "--adaptive", "--reflect=x > 0.5"],
     );
     assert!(end[0] > -10.03 && end[1].abs() > 1.0, "{end:?}");
-    let step = "potential = 'if(x > 0, 0.375, 0)'";
-    let (end, status, _) = flown(step, "-5,0,0", &["--until=205", "--adaptive"]);
-    assert!(status == "ok" && (end[0] - 100.0).abs() < 1e-7, "{end:?}");
 }
 
 #[test]

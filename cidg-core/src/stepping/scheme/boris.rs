@@ -14,6 +14,8 @@ use crate::stepping::state::{Particles, State};
 pub struct BorisScheme;
 
 impl Scheme for BorisScheme {
+    const IS_CHEAP: bool = true;
+
     #[inline(always)]
     fn fast_step<K: Kernel, L: Lane>(
         self,

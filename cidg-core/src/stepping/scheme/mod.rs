@@ -38,6 +38,9 @@ impl<L: Lane> Log<L> {
 
 /// One step of a method, twice: for speed, and for the rare step on which speed is not enough.
 pub trait Scheme: Copy + Send + Sync + 'static {
+    /// Whether a step is so cheap that a loop without a tracer's books is worth its own code.
+    const IS_CHEAP: bool = false;
+
     /// Steps every lane by `h`, with q/m = `k`, and says which lanes converged.
     ///
     /// A lane's result must not depend on the other lanes. The caller checks that it is finite.

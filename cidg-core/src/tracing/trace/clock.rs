@@ -143,7 +143,7 @@ impl Clock {
     }
 
     /// Ends a step where it was resumed, as its rest was not accepted. Half of that comes next.
-    pub fn cut_short(&mut self, elapsed: f64) {
+    pub fn cut_short(&mut self, elapsed: f64, was_solved: bool) {
         let rest = self.step() - elapsed;
         let Pace::Adaptive(adaptive) = &mut self.pace else { return };
         if elapsed != 0.0 {
@@ -151,6 +151,7 @@ impl Clock {
             self.steps += 1;
         }
         adaptive.control.size = 0.5 * rest.abs();
+        adaptive.control.was_solved |= was_solved;
     }
 
     /// Whether the steps have become too short to move the clock, as in a fall into a singularity.

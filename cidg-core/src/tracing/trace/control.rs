@@ -50,6 +50,8 @@ pub(super) struct Control {
     /// The step that suits the present state, and the length of the next.
     wanted: f64,
     pub size: f64,
+    /// Whether a longer try of the next step had a solution.
+    pub was_solved: bool,
     /// Where the particle goes on from, and its mean acceleration in the last step.
     pub start: Motion,
     pub acceleration: Vector3<f64>,
@@ -64,7 +66,8 @@ impl Control {
         let own = if span.is_finite() { own.max(least).min(most) } else { own };
         let longest = if asked.has_own_longest && own.is_normal() { own } else { step_size.abs() };
         let acceleration = Vector3::zeros();
-        let control = Self { angle, longest, wanted: 0.0, size: 0.0, start, acceleration };
+        let control =
+            Self { angle, longest, wanted: 0.0, size: 0.0, was_solved: false, start, acceleration };
         let wanted = control.wanted(start.frequency);
         Self { wanted, size: wanted, ..control }
     }
@@ -92,9 +95,10 @@ impl Control {
         step.abs() * end.frequency <= MAX_OVERSHOOT * self.angle && !is_surprising
     }
 
-    /// Whether a step that failed is worth a shorter try.
+    /// Whether a step that failed is worth a shorter try. One that ends just past a jump in U has no
+    /// solution, though longer and shorter ones do.
     pub fn retries(&self, step: f64) -> bool {
-        step.abs() > FINEST_RETRY * self.wanted
+        self.was_solved || step.abs() > FINEST_RETRY * self.wanted
     }
 
     /// Chooses the next step, after one that was accepted.
@@ -105,6 +109,7 @@ impl Control {
     pub fn advance(&mut self, step: f64, end: Motion) {
         self.acceleration = (end.velocity - self.start.velocity) * step.recip();
         (self.start, self.wanted) = (end, self.wanted(end.frequency));
+        self.was_solved = false;
         let ratio = self.wanted / step.abs();
         let is_smooth = (MAX_RINGING.recip()..=MAX_RINGING).contains(&ratio);
         self.size = if is_smooth { (self.wanted * ratio).min(self.longest) } else { self.wanted };

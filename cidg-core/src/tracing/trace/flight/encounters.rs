@@ -22,7 +22,7 @@ impl Flight<'_> {
             let hit = self.persist(&origin, &mut attempt);
             let motion = attempt.outcome.is_ok().then(|| self.tracer.motion(&attempt.state));
             if !self.clock.accepts(elapsed, motion) {
-                self.clock.cut_short(elapsed);
+                self.clock.cut_short(elapsed, motion.is_some());
                 return Ok(true);
             }
             self.end.peaks = attempt.peaks;
