@@ -6,7 +6,7 @@ pub mod cli;
 #[doc(hidden)]
 pub use cidg_core::__private;
 pub use cidg_core::{Diagnostics, SetupError, Source, Species, trace};
-pub use cidg_core::{Ensemble, Error, Method, Model, State, Stepper, method};
+pub use cidg_core::{Ensemble, Error, Method, Model, SPEED_OF_LIGHT, State, Stepper, method};
 pub use cidg_core::{Report, verify};
 pub use cidg_ffi::export;
 #[cfg(feature = "files")]

@@ -1,7 +1,8 @@
 //! Time and error of every method, side by side. `benches/compare.py` adds heyoka to these tables.
 //!
-//! `cargo bench -- overheads` stops after the two tables of ratios.
+//! `cargo bench -- overheads` stops after the tables of ratios, and `-- motions` after the first two.
 
+mod motions;
 mod problems;
 mod sweep;
 mod textbook;
@@ -205,6 +206,13 @@ fn main() {
     if is_asked("sweep") {
         problems::drift().sweep(1000.0);
         return problems::banana().sweep(6000.0);
+    }
+    println!("\n### A relativistic step of CIDG-C over a plain one\n");
+    println!("| problem | one particle | ensemble |\n|---|---|---|");
+    for_each_problem!(report_relativity(&pools));
+    motions::report_centres(&pools);
+    if is_asked("motions") {
+        return;
     }
     println!("\n### A stage of CIDG-B over a step of Boris\n");
     println!("| problem | one particle | ensemble |\n|---|---|---|");

@@ -33,7 +33,7 @@ pub fn banana() -> Problem<Tokamak> {
 #[derive(Clone, Copy)]
 pub struct Rippled;
 
-#[cidg_model]
+#[cidg_model(compile = [relativistic])]
 impl Rippled {
     fn potential(&self, [x, y, z]: [f64; 3]) -> f64 {
         0.2 * (x * y + z).sin() * (-0.3 * z * z).exp() + (2.0 + x * x + y * y + z * z).ln()

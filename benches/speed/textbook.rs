@@ -30,7 +30,7 @@ impl<M: Written> Textbook<'_, M> {
         let mut new_v = v;
         for _ in 0..MAX_ITERATIONS {
             let mean = 0.5 * (v + new_v);
-            let field = self.0.model.magnetism_as_written((x + 0.5 * tau * mean).into()).field;
+            let field = self.0.model.magnetism_as_written((x + 0.5 * tau * mean).into(), 0.0).field;
             let force = mean.cross(&Vector3::from(field))
                 - self.discrete_gradient(x, x + tau * mean, order);
             let previous = std::mem::replace(&mut new_v, v + tau * force);
@@ -47,7 +47,7 @@ impl<M: Written> Textbook<'_, M> {
         to: Vector3<f64>,
         order: [usize; 3],
     ) -> Vector3<f64> {
-        let potential = |at: Vector3<f64>| self.0.model.potential_as_written(at.into());
+        let potential = |at: Vector3<f64>| self.0.model.potential_as_written(at.into(), 0.0);
         let (mut gradient, mut before) = (Vector3::zeros(), potential(corner));
         for axis in order {
             let leg = to[axis] - corner[axis];

@@ -11,7 +11,8 @@
  *
  * For a model in a TOML file, link libcidg_files and get the model from cidg_load_model.
  *
- * A particle obeys x' = v and v' = (q/m) (v x B - grad U), with x and v at the same time.
+ * A particle obeys x' = v and v' = (q/m) (v x B + E - grad U), with x and v at the same time.
+ * Fields that depend on time, relativity and guiding centres need the calls at the end.
  *
  * Errors. A call returns CIDG_OK or another status, and never ends the program. Its last argument
  * takes the message, and may be NULL. A call that refuses its arguments changes nothing.
@@ -40,7 +41,7 @@ extern "C" {
 
 /* A library serves hosts of its own version and of every earlier one. A later version only appends
  * entry points to cidg_model and adds statuses and options. */
-#define CIDG_ABI_VERSION 1
+#define CIDG_ABI_VERSION 2
 
 /* Declares `const cidg_model *cidg_model_NAME(void)` for `cidg::export!(NAME = ...)`. */
 #define CIDG_DECLARE_MODEL(name) CIDG_EXTERN_ const cidg_model *cidg_model_##name(void)
@@ -63,7 +64,9 @@ enum {
     CIDG_NON_FINITE_START = 101, /* Its position or velocity is infinite or NaN. */
     CIDG_SINGULAR_START = 102,   /* U or B is infinite or NaN where it starts. */
     CIDG_NON_FINITE_STEP = 103,  /* A step met a field or a result that is not finite. */
-    CIDG_NO_CONVERGENCE = 104    /* A step could not be solved to round-off. */
+    CIDG_NO_CONVERGENCE = 104,   /* A step could not be solved to round-off. */
+    CIDG_FASTER_THAN_LIGHT = 105, /* Its velocity is not below that of light. */
+    CIDG_NO_GUIDING_CENTRE = 106  /* B or b . B* vanishes, so its centre's equations do not hold. */
 };
 
 /* An option of cidg_advance: the particles are where an earlier call left them, so do not check
@@ -117,6 +120,19 @@ typedef struct cidg_particles {
     uint32_t options;
 } cidg_particles;
 
+/* What time, relativity and guiding centres add to cidg_particles. Start from all zeros, and fill in
+ * what the stepper needs. A column's stride may be 0 for a plain array. */
+typedef struct cidg_extras {
+    /* Each particle's time, which every call advances. Only static fields can do without. It has no
+     * carry: a host that takes few steps a call should set it from its count of steps. */
+    cidg_column time;
+    /* With relativity: gamma v. It moves the particle, and `velocity` is only written. */
+    cidg_vectors proper_velocity;
+    /* For guiding centres: gamma v along B, and (gamma v across B)^2 / 2|B|. `position` is the
+     * centre's, and `velocity`, which is the centre's too, is only written. */
+    cidg_column u_parallel, magnetic_moment;
+} cidg_extras;
+
 typedef struct cidg_model cidg_model;
 
 /* A model with its parameters, a method, a step size and q/m. Only cidg_create makes one: the rest
@@ -144,6 +160,16 @@ struct cidg_model {
     cidg_status (*energy)(const cidg_stepper *, const cidg_particles *, double *, cidg_error *);
     cidg_status (*fields)(const cidg_stepper *, size_t, const cidg_vectors *, double *,
                           const cidg_vectors *, const cidg_vectors *, cidg_error *);
+    /* Since version 2. */
+    cidg_status (*set_motion)(cidg_stepper *, double, int32_t, cidg_error *);
+    cidg_status (*convert)(const cidg_stepper *, const cidg_particles *, const cidg_extras *,
+                           cidg_error *);
+    cidg_status (*advance_with)(const cidg_stepper *, const cidg_particles *, const cidg_extras *,
+                                int64_t, cidg_error *);
+    cidg_status (*energy_with)(const cidg_stepper *, const cidg_particles *, const cidg_extras *,
+                               double *, cidg_error *);
+    cidg_status (*fields_at)(const cidg_stepper *, double, size_t, const cidg_vectors *, double *,
+                             const cidg_vectors *, const cidg_vectors *, cidg_error *);
 };
 
 /* Not for hosts: the failures that cannot reach a library. */
@@ -301,6 +327,52 @@ static inline cidg_status cidg_fields(const cidg_stepper *stepper, size_t count,
     if (!stepper) return cidg_no_stepper_(error);
     return stepper->model->fields(stepper, count, position, potential, gradient, magnetic_field,
                                   error);
+}
+
+/* ---- Time, relativity and guiding centres. The three calls above refuse what needs these. ---- */
+
+/* Makes the stepper relativistic unless `light_speed` is 0, and lets it follow guiding centres unless
+ * `guiding_centre` is 0. An exported model needs `motions = all` in its export line. */
+static inline cidg_status cidg_set_motion(cidg_stepper *stepper, double light_speed,
+                                          int32_t guiding_centre, cidg_error *error) {
+    if (!stepper) return cidg_no_stepper_(error);
+    return stepper->model->set_motion(stepper, light_speed, guiding_centre, error);
+}
+
+/* Fills the extras from each particle's position and velocity, and zeroes its carries. For guiding
+ * centres it replaces those two by the centre's, so call it once. Failures are as in cidg_advance. */
+static inline cidg_status cidg_convert(const cidg_stepper *stepper, const cidg_particles *particles,
+                                       const cidg_extras *extras, cidg_error *error) {
+    if (!stepper) return cidg_no_stepper_(error);
+    return stepper->model->convert(stepper, particles, extras, error);
+}
+
+/* cidg_advance for any motion. */
+static inline cidg_status cidg_advance_with(const cidg_stepper *stepper,
+                                            const cidg_particles *particles,
+                                            const cidg_extras *extras, int64_t steps,
+                                            cidg_error *error) {
+    if (!stepper) return cidg_no_stepper_(error);
+    return stepper->model->advance_with(stepper, particles, extras, steps, error);
+}
+
+/* cidg_energy for any motion. With relativity the kinetic part is (gamma - 1) c^2. */
+static inline cidg_status cidg_energy_with(const cidg_stepper *stepper,
+                                           const cidg_particles *particles,
+                                           const cidg_extras *extras, double *energy,
+                                           cidg_error *error) {
+    if (!stepper) return cidg_no_stepper_(error);
+    return stepper->model->energy_with(stepper, particles, extras, energy, error);
+}
+
+/* Writes U, the whole E with -grad U in it, and B at one time. Each output may be NULL. */
+static inline cidg_status cidg_fields_at(const cidg_stepper *stepper, double time, size_t count,
+                                         const cidg_vectors *position, double *potential,
+                                         const cidg_vectors *electric_field,
+                                         const cidg_vectors *magnetic_field, cidg_error *error) {
+    if (!stepper) return cidg_no_stepper_(error);
+    return stepper->model->fields_at(stepper, time, count, position, potential, electric_field,
+                                     magnetic_field, error);
 }
 
 #ifdef __cplusplus

@@ -15,6 +15,7 @@ pub use numbers::math::special;
 pub use stepping::ensemble::Ensemble;
 pub use stepping::error::Error;
 pub use stepping::method::{self, Method};
+pub use stepping::motion::SPEED_OF_LIGHT;
 pub use stepping::state::State;
 pub use stepping::stepper::Stepper;
 pub use tracing::gyration::Diagnostics;
@@ -28,8 +29,8 @@ pub use tracing::trace;
 pub mod __private {
     pub use cidg_ir::Magnetism;
 
-    pub use crate::checking::{potential_round_off, verify_portable};
-    pub use crate::model::fields::Fields;
+    pub use crate::checking::{potential_round_off, verify_engine, verify_portable};
+    pub use crate::model::fields::{Fields, FieldsAt};
     pub use crate::model::kernel::{Sweep, newton_at};
     pub use crate::model::tape::Tape;
     pub use crate::model::{Generated, OnTape, Written};
@@ -38,16 +39,22 @@ pub mod __private {
     pub use crate::stepping::driver::Run;
     pub use crate::stepping::engine::Engine;
     pub use crate::stepping::method::any::{AnyMethod, UnknownMethod};
-    pub use crate::stepping::stepper::energy;
+    pub use crate::stepping::motion::Motion;
+    pub use crate::stepping::stepper::{energy, kinetic_energy};
     pub use crate::tracing::trace::Length;
 
     /// Everything that is in scope in a generated kernel.
     pub mod prelude {
+        pub use cidg_ir::motion::Motion;
         pub use nalgebra::Vector3;
 
-        pub use crate::model::blueprint::{Blueprint, Carried};
-        pub use crate::model::kernel::{Kernel, Matrix, Newton, iteration};
+        pub use crate::model::blueprint::{Blueprint, Carried, Derived};
+        pub use crate::model::kernel::{
+            CentreKernel, CentreNewton, Kernel, Matrix, Newton, Rates, Routines, Span, Traits,
+            iteration,
+        };
         pub use crate::model::parameter::{component, number, same_function};
+        pub use crate::model::tape::Tape;
         pub use crate::numbers::lane::{Lane, Mask, Portable};
         pub use crate::numbers::math::functions::*;
         pub use crate::numbers::math::special as math;

@@ -10,6 +10,7 @@ use cidg_core::Error;
 
 use crate::arrays::{Access::Write, CONTINUE, Column, Particles, Survey};
 use crate::boundary::{Failure, Status};
+use crate::extras::{Extras, States, check_plain};
 use crate::transfer::Sextet;
 
 /// The least work, in steps of a block, that repays starting a thread.
@@ -25,7 +26,7 @@ const MIN_BLOCKS_TO_ALIGN: u64 = 32;
 /// The arrays are as long as `particles` says, and no other thread uses them.
 pub unsafe fn advance(
     engine: &Engine,
-    particles: &Particles,
+    (particles, extras): (&Particles, Option<Extras>),
     steps: u64,
     threads: usize,
 ) -> Result<(), Failure> {
@@ -35,11 +36,14 @@ pub unsafe fn advance(
             particles.options
         )));
     }
+    if extras.is_none() {
+        check_plain(engine.run.motion, "cidg_advance_with")?;
+    }
     if particles.count == 0 {
         return Ok(());
     }
     // SAFETY: as required.
-    let job = unsafe { Job::new(engine, particles, steps) }?;
+    let job = unsafe { Job::new(engine, particles, extras, steps) }?;
     let blocks = job.count.div_ceil(BLOCK) as u64;
     let worth_aligning = blocks / MIN_BLOCKS_TO_ALIGN >= steps.max(1);
     let lead = if worth_aligning { job.state.first_aligned() } else { 0 };
@@ -51,12 +55,37 @@ pub unsafe fn advance(
     if lead > 0 {
         casualties = casualties.and(job.advance(0..lead));
     }
-    let Casualties { count, first } = casualties;
-    let Some((index, error)) = first else { return Ok(()) };
-    let number = particles.first_number.wrapping_add(index);
-    let others =
-        if count > 1 { format!(" (and {} more failed)", count - 1) } else { String::new() };
-    Err(Failure::new(Status::PARTICLES_FAILED, format!("particle {number}: {error}{others}")))
+    casualties.verdict(particles)
+}
+
+/// Fills the `extras` of every particle whose status is OK from its position and velocity.
+///
+/// # Safety
+/// As for [`advance`].
+pub unsafe fn convert(
+    engine: &Engine,
+    particles: &Particles,
+    extras: Extras,
+) -> Result<(), Failure> {
+    if particles.count == 0 {
+        return Ok(());
+    }
+    // SAFETY: as required.
+    let job = unsafe { Job::new(engine, particles, Some(extras), 0) }?;
+    let mut casualties = Casualties::default();
+    for (states, index) in
+        job.states.iter().flat_map(|states| std::iter::repeat(states).zip(0..job.count))
+    {
+        if job.active(index, 1) != 0 {
+            // SAFETY: as required.
+            match engine.admit(&job.run, &unsafe { states.start(index) }) {
+                // SAFETY: as required.
+                Ok(state) => unsafe { states.set(index, &state, 0.0) },
+                Err(error) => casualties = casualties.and(job.record(index, error)),
+            }
+        }
+    }
+    casualties.verdict(particles)
 }
 
 /// One call, whose arrays have been checked.
@@ -66,6 +95,8 @@ struct Job<'a> {
     count: usize,
     state: Sextet,
     carries: Option<Sextet>,
+    /// With extras, the states are copied one by one.
+    states: Option<States>,
     status: Option<Column<Status>>,
     /// The same as `status`, if some particle's was not OK when the call began.
     exclusions: Option<Column<Status>>,
@@ -78,12 +109,17 @@ unsafe impl Sync for Job<'_> {}
 impl<'a> Job<'a> {
     /// # Safety
     /// As for [`advance`], for as long as the job lives.
-    unsafe fn new(engine: &'a Engine, particles: &Particles, steps: u64) -> Result<Self, Failure> {
+    unsafe fn new(
+        engine: &'a Engine,
+        particles: &Particles,
+        extras: Option<Extras>,
+        steps: u64,
+    ) -> Result<Self, Failure> {
         let [position, velocity, position_carry, velocity_carry] = &particles.vectors;
         let mut survey = Survey::new(particles.count);
         survey.vectors("position", position, Write)?;
         survey.vectors("velocity", velocity, Write)?;
-        let keeps_carries = position_carry.iter().chain(velocity_carry).any(|c| !c.data.is_null());
+        let keeps_carries = particles.keeps_carries();
         if keeps_carries {
             survey.vectors("position_carry", position_carry, Write)?;
             survey.vectors("velocity_carry", velocity_carry, Write)?;
@@ -98,7 +134,10 @@ impl<'a> Job<'a> {
             // SAFETY: as required.
             exclusions = unsafe { excludes_any(status, particles) }?.then_some(status);
         }
+        let states = extras
+            .map(|extras| States::new(engine.run.motion, particles, extras, &mut survey, Write));
         Ok(Self {
+            states: states.transpose()?,
             engine,
             run: Run { check_start: particles.options & CONTINUE == 0, steps, ..engine.run },
             count: particles.count,
@@ -131,6 +170,9 @@ impl<'a> Job<'a> {
     }
 
     fn advance(&self, range: Range<usize>) -> Casualties {
+        if let Some(states) = &self.states {
+            return self.advance_states(states, range);
+        }
         let mut casualties = Casualties::default();
         let zeros = Sextet::zeros();
         // A block is written back only after the next has been advanced. The copying then waits
@@ -149,11 +191,31 @@ impl<'a> Job<'a> {
                 self.state.gather(first, count, state);
                 self.carries.as_ref().unwrap_or(&zeros).gather(first, count, carries);
             }
-            self.advance_block(block, first, active, &mut casualties);
+            self.advance_block(block, first, active, &mut casualties, |_, _| {});
             self.write_back(previous, unwritten.replace((first, count)));
             std::mem::swap(&mut block, &mut previous);
         }
         self.write_back(previous, unwritten);
+        casualties
+    }
+
+    fn advance_states(&self, states: &States, range: Range<usize>) -> Casualties {
+        let (mut casualties, mut block) = (Casualties::default(), Block::default());
+        for first in range.clone().step_by(BLOCK) {
+            let active = self.active(first, BLOCK.min(range.end - first));
+            // SAFETY: the range is within the arrays, and only this thread has it.
+            slots(active)
+                .for_each(|slot| block.set_state(slot, &unsafe { states.get(first + slot) }));
+            let mut taken = [self.run.steps; BLOCK];
+            self.advance_block(&mut block, first, active, &mut casualties, |slot, steps| {
+                taken[slot] = steps
+            });
+            for slot in slots(active).filter(|&slot| taken[slot] > 0) {
+                let elapsed = taken[slot] as f64 * self.run.step_size;
+                // SAFETY: as above.
+                unsafe { states.set(first + slot, &block.state(slot, self.run.motion), elapsed) };
+            }
+        }
         casualties
     }
 
@@ -180,17 +242,26 @@ impl<'a> Job<'a> {
         (0..count).fold(0, |active, slot| active | u32::from(runs(slot)) << slot)
     }
 
+    /// Tells `on_stop` the slot of each particle that fails, and the steps that it has taken.
     #[inline(always)]
-    fn advance_block(&self, block: &mut Block, first: usize, active: u32, all: &mut Casualties) {
+    fn advance_block(
+        &self,
+        block: &mut Block,
+        first: usize,
+        active: u32,
+        all: &mut Casualties,
+        mut on_stop: impl FnMut(usize, u64),
+    ) {
         let mut finished = active;
         let mut on_failure = |slot: usize, error: Error| {
             finished &= !(1 << slot);
+            on_stop(slot, error.completed_steps());
             *all = all.and(self.record(first + slot, error));
         };
         if active.is_power_of_two() {
             // One particle is faster without lanes, and its result is the same.
             let slot = active.trailing_zeros() as usize;
-            let mut state = block.state(slot);
+            let mut state = block.state(slot, self.run.motion);
             let outcome = self.engine.advance(&self.run, &mut state, None).map(drop);
             block.set_state(slot, &state);
             outcome.unwrap_or_else(|error| on_failure(slot, error));
@@ -231,7 +302,7 @@ impl<'a> Job<'a> {
 /// The rows of position and velocity, and those of their carries.
 #[inline(always)]
 fn halves(block: &mut Block) -> [&mut [[f64; BLOCK]; 6]; 2] {
-    let ([state, carries], []) = block.0.as_chunks_mut() else { unreachable!() };
+    let ([state, carries], []) = block.rows.as_chunks_mut() else { unreachable!() };
     [state, carries]
 }
 
@@ -274,5 +345,16 @@ impl Casualties {
     fn and(self, other: Self) -> Self {
         let first = self.first.into_iter().chain(other.first).min_by_key(|&(index, _)| index);
         Self { count: self.count + other.count, first }
+    }
+
+    fn verdict(self, particles: &Particles) -> Result<(), Failure> {
+        let Some((index, error)) = self.first else { return Ok(()) };
+        let number = particles.first_number.wrapping_add(index);
+        let others = if self.count > 1 {
+            format!(" (and {} more failed)", self.count - 1)
+        } else {
+            String::new()
+        };
+        Err(Failure::new(Status::PARTICLES_FAILED, format!("particle {number}: {error}{others}")))
     }
 }

@@ -28,6 +28,12 @@ pub struct Particles {
     pub options: u32,
 }
 
+impl Particles {
+    pub fn keeps_carries(&self) -> bool {
+        self.vectors[2..].as_flattened().iter().any(|column| !column.data.is_null())
+    }
+}
+
 /// `CIDG_CONTINUE`, the only option so far.
 pub const CONTINUE: u32 = 1;
 
@@ -71,6 +77,22 @@ impl<T: Copy> Column<T> {
     pub unsafe fn set(&self, index: usize, value: T) {
         // SAFETY: as required.
         unsafe { self.at(index).write_unaligned(value) }
+    }
+}
+
+/// # Safety
+/// As for [`Column::get`].
+pub unsafe fn vector(vectors: &Vectors, index: usize) -> [f64; 3] {
+    // SAFETY: as required.
+    vectors.map(|column| unsafe { column.get(index) })
+}
+
+/// # Safety
+/// As for [`Column::set`].
+pub unsafe fn set_vector(vectors: &Vectors, index: usize, value: [f64; 3]) {
+    for (column, component) in vectors.iter().zip(value) {
+        // SAFETY: as required.
+        unsafe { column.set(index, component) };
     }
 }
 

@@ -26,20 +26,24 @@ impl Status {
     pub(crate) const SINGULAR_START: Self = Self(102);
     pub(crate) const NON_FINITE_STEP: Self = Self(103);
     pub(crate) const NO_CONVERGENCE: Self = Self(104);
+    pub(crate) const FASTER_THAN_LIGHT: Self = Self(105);
+    pub(crate) const NO_GUIDING_CENTRE: Self = Self(106);
 
     /// The status of a particle that `error` stopped.
     pub(crate) fn of_particle(error: &Error) -> Self {
         match error {
-            Error::NonFiniteStart { .. } => Self::NON_FINITE_START,
+            Error::NonFiniteStart { .. } | Error::UnknownTime => Self::NON_FINITE_START,
             Error::SingularStart { .. } => Self::SINGULAR_START,
             Error::NoConvergence { .. } => Self::NO_CONVERGENCE,
+            Error::FasterThanLight { .. } => Self::FASTER_THAN_LIGHT,
+            Error::NoGuidingCentre { .. } => Self::NO_GUIDING_CENTRE,
             _ => Self::NON_FINITE_STEP,
         }
     }
 
     /// Whether a particle can have this status.
     pub(crate) fn suits_particle(self) -> bool {
-        self == Self::OK || (Self::SKIP.0..=Self::NO_CONVERGENCE.0).contains(&self.0)
+        self == Self::OK || (Self::SKIP.0..=Self::NO_GUIDING_CENTRE.0).contains(&self.0)
     }
 }
 

@@ -6,10 +6,11 @@ use std::sync::Weak;
 use crate::arrays::{Particles, Vectors};
 use crate::boundary::{Report, Status};
 use crate::catalogue::Catalogue;
+use crate::extras::Extras;
 use crate::handle::Handle;
 
 /// A library serves hosts of this version and of every earlier one.
-pub const ABI_VERSION: u32 = 1;
+pub const ABI_VERSION: u32 = 2;
 
 type Text = *const c_char;
 
@@ -43,6 +44,34 @@ pub struct Description {
         unsafe extern "C" fn(*const Handle, *const Particles, *mut f64, *mut Report) -> Status,
     pub(crate) fields: unsafe extern "C" fn(
         *const Handle,
+        usize,
+        *const Vectors,
+        *mut f64,
+        *const Vectors,
+        *const Vectors,
+        *mut Report,
+    ) -> Status,
+    // Since version 2.
+    pub(crate) set_motion: unsafe extern "C" fn(*mut Handle, f64, i32, *mut Report) -> Status,
+    pub(crate) convert:
+        unsafe extern "C" fn(*const Handle, *const Particles, *const Extras, *mut Report) -> Status,
+    pub(crate) advance_with: unsafe extern "C" fn(
+        *const Handle,
+        *const Particles,
+        *const Extras,
+        i64,
+        *mut Report,
+    ) -> Status,
+    pub(crate) energy_with: unsafe extern "C" fn(
+        *const Handle,
+        *const Particles,
+        *const Extras,
+        *mut f64,
+        *mut Report,
+    ) -> Status,
+    pub(crate) fields_at: unsafe extern "C" fn(
+        *const Handle,
+        f64,
         usize,
         *const Vectors,
         *mut f64,

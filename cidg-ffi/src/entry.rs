@@ -6,13 +6,14 @@
 use std::ffi::{CStr, c_char};
 use std::ptr;
 
-use cidg_core::__private::energy as energy_of;
+use cidg_core::__private::{Motion, energy as energy_of};
 use cidg_core::State;
 
 use crate::arrays::Access::{Read, Write};
-use crate::arrays::{Column, Particles, Survey, Vectors};
+use crate::arrays::{Column, Particles, Survey, Vectors, set_vector, vector};
 use crate::boundary::{Failure, Report, Status, guard};
 use crate::description::{ABI_VERSION, Description};
+use crate::extras::{Extras, States, check_plain};
 use crate::handle::Handle;
 use crate::recipe::Built;
 
@@ -33,18 +34,6 @@ pub unsafe fn text<'a>(pointer: *const c_char, what: &str) -> Result<&'a CStr, F
 
 pub fn present<T>(pointer: *const T, what: &str) -> Result<(), Failure> {
     if pointer.is_null() { Err(Failure::null(what)) } else { Ok(()) }
-}
-
-unsafe fn vector(vectors: &Vectors, index: usize) -> [f64; 3] {
-    // SAFETY: the host's contract.
-    vectors.map(|column| unsafe { column.get(index) })
-}
-
-unsafe fn set_vector(vectors: &Vectors, index: usize, value: [f64; 3]) {
-    for (column, component) in vectors.iter().zip(value) {
-        // SAFETY: the host's contract.
-        unsafe { column.set(index, component) };
-    }
 }
 
 pub unsafe extern "C" fn create(
@@ -194,9 +183,54 @@ pub unsafe extern "C" fn set_threads(
     }
 }
 
+pub unsafe extern "C" fn set_motion(
+    stepper: *mut Handle,
+    light_speed: f64,
+    guiding_centre: i32,
+    report: *mut Report,
+) -> Status {
+    let motion = ((light_speed != 0.0).then_some(light_speed), guiding_centre != 0);
+    // SAFETY: the host's contract.
+    unsafe {
+        guard(report, &mut || {
+            exclusive(stepper)?.change(|it| (it.light_speed, it.is_centre) = motion)
+        })
+    }
+}
+
+pub unsafe extern "C" fn convert(
+    stepper: *const Handle,
+    particles: *const Particles,
+    extras: *const Extras,
+    report: *mut Report,
+) -> Status {
+    // SAFETY: the host's contract.
+    unsafe {
+        guard(report, &mut || {
+            let engine = &shared(stepper, "the stepper")?.built.engine;
+            crate::advance::convert(
+                engine,
+                &{ *shared(particles, "particles")? },
+                *shared(extras, "extras")?,
+            )
+        })
+    }
+}
+
 pub unsafe extern "C" fn advance(
     stepper: *const Handle,
     particles: *const Particles,
+    steps: i64,
+    report: *mut Report,
+) -> Status {
+    // SAFETY: the host's contract.
+    unsafe { advance_with(stepper, particles, ptr::null(), steps, report) }
+}
+
+pub unsafe extern "C" fn advance_with(
+    stepper: *const Handle,
+    particles: *const Particles,
+    extras: *const Extras,
     steps: i64,
     report: *mut Report,
 ) -> Status {
@@ -210,7 +244,12 @@ pub unsafe extern "C" fn advance(
                     "the number of steps is {steps}: to run backward, give a negative step size"
                 ))
             })?;
-            crate::advance::advance(&stepper.built.engine, &particles, steps, stepper.threads)
+            crate::advance::advance(
+                &stepper.built.engine,
+                (&particles, extras.as_ref().copied()),
+                steps,
+                stepper.threads,
+            )
         })
     }
 }
@@ -222,11 +261,25 @@ pub unsafe extern "C" fn energy(
     report: *mut Report,
 ) -> Status {
     // SAFETY: the host's contract.
+    unsafe { energy_with(stepper, particles, ptr::null(), energy, report) }
+}
+
+pub unsafe extern "C" fn energy_with(
+    stepper: *const Handle,
+    particles: *const Particles,
+    extras: *const Extras,
+    energy: *mut f64,
+    report: *mut Report,
+) -> Status {
+    // SAFETY: the host's contract.
     unsafe {
         guard(report, &mut || {
             let Built { engine, model } = &shared(stepper, "the stepper")?.built;
-            let Particles { count, vectors: [position, velocity, ..], .. } =
+            let particles @ Particles { count, vectors: [position, velocity, ..], .. } =
                 *shared(particles, "particles")?;
+            if extras.is_null() {
+                check_plain(engine.run.motion, "cidg_energy_with")?;
+            }
             if count == 0 {
                 return Ok(());
             }
@@ -235,9 +288,19 @@ pub unsafe extern "C" fn energy(
             survey.vectors("position", &position, Read)?;
             survey.vectors("velocity", &velocity, Read)?;
             survey.column("energy", energy, Write)?;
+            let states = extras.as_ref().map(|&extras| {
+                States::new(engine.run.motion, &particles, extras, &mut survey, Read)
+            });
+            let states = states.transpose()?;
             for index in 0..count {
-                let state = State::new(vector(&position, index), vector(&velocity, index));
-                energy.set(index, energy_of(&**model, engine.run.charge_to_mass, &state));
+                let state = match &states {
+                    Some(states) => states.get(index),
+                    None => State::new(vector(&position, index), vector(&velocity, index)),
+                };
+                energy.set(
+                    index,
+                    energy_of(&**model, engine.fields(), engine.run.charge_to_mass, &state),
+                );
             }
             Ok(())
         })
@@ -256,31 +319,85 @@ pub unsafe extern "C" fn fields(
     // SAFETY: the host's contract.
     unsafe {
         guard(report, &mut || {
-            let Built { engine, model } = &shared(stepper, "the stepper")?.built;
-            let position = *shared(position, "position")?;
-            if count == 0 {
-                return Ok(());
-            }
-            let potential = Column::packed(potential).optional();
-            let (gradient, field) = (gradient.as_ref().copied(), magnetic_field.as_ref().copied());
-            let mut survey = Survey::new(count);
-            survey.vectors("position", &position, Read)?;
-            potential.iter().try_for_each(|&it| survey.column("potential", it, Write))?;
-            gradient.iter().try_for_each(|it| survey.vectors("gradient", it, Write))?;
-            field.iter().try_for_each(|it| survey.vectors("magnetic_field", it, Write))?;
-            for index in 0..count {
-                let position = vector(&position, index);
-                if let Some(potential) = &potential {
-                    potential.set(index, model.potential_as_written(position));
-                }
-                if let Some(gradient) = &gradient {
-                    set_vector(gradient, index, engine.fields().potential_at(position).1);
-                }
-                if let Some(field) = &field {
-                    set_vector(field, index, engine.fields().magnetic_field_at(position));
-                }
-            }
-            Ok(())
+            let built = &shared(stepper, "the stepper")?.built;
+            check_plain(
+                Motion { is_timed: built.engine.run.motion.is_timed, ..Motion::default() },
+                "cidg_fields_at",
+            )?;
+            write_fields(
+                built,
+                (0.0, count, position),
+                potential,
+                [gradient, magnetic_field, ptr::null()],
+            )
         })
+    }
+}
+
+pub unsafe extern "C" fn fields_at(
+    stepper: *const Handle,
+    time: f64,
+    count: usize,
+    position: *const Vectors,
+    potential: *mut f64,
+    electric_field: *const Vectors,
+    magnetic_field: *const Vectors,
+    report: *mut Report,
+) -> Status {
+    // SAFETY: the host's contract.
+    unsafe {
+        guard(report, &mut || {
+            if !time.is_finite() {
+                return Err(Failure::invalid(format!("the time is {time}: give a finite one")));
+            }
+            let built = &shared(stepper, "the stepper")?.built;
+            write_fields(
+                built,
+                (time, count, position),
+                potential,
+                [ptr::null(), magnetic_field, electric_field],
+            )
+        })
+    }
+}
+
+/// The `vectors` are ∇U, B and the whole E.
+unsafe fn write_fields(
+    Built { engine, model }: &Built,
+    (time, count, position): (f64, usize, *const Vectors),
+    potential: *mut f64,
+    vectors: [*const Vectors; 3],
+) -> Result<(), Failure> {
+    // SAFETY: the host's contract.
+    unsafe {
+        let position = *shared(position, "position")?;
+        if count == 0 {
+            return Ok(());
+        }
+        let (potential, vectors) =
+            (Column::packed(potential).optional(), vectors.map(|it| it.as_ref().copied()));
+        let mut survey = Survey::new(count);
+        survey.vectors("position", &position, Read)?;
+        potential.iter().try_for_each(|&it| survey.column("potential", it, Write))?;
+        for (name, wanted) in
+            ["gradient", "magnetic_field", "electric_field"].into_iter().zip(&vectors)
+        {
+            wanted.iter().try_for_each(|it| survey.vectors(name, it, Write))?;
+        }
+        let (fields, [gradient, magnetic, electric]) = (engine.fields().at(time), &vectors);
+        for index in 0..count {
+            let position = vector(&position, index);
+            potential
+                .iter()
+                .for_each(|it| it.set(index, model.potential_as_written(position, time)));
+            gradient.iter().for_each(|it| set_vector(it, index, fields.potential_at(position).1));
+            magnetic
+                .iter()
+                .for_each(|it| set_vector(it, index, fields.magnetic_field_at(position)));
+            electric.iter().for_each(|it| {
+                set_vector(it, index, fields.uphill_at(position).map(|slope| 0.0 - slope))
+            });
+        }
+        Ok(())
     }
 }

@@ -40,6 +40,11 @@ impl Description {
             advance: entry::advance,
             energy: entry::energy,
             fields: entry::fields,
+            set_motion: entry::set_motion,
+            convert: entry::convert,
+            advance_with: entry::advance_with,
+            energy_with: entry::energy_with,
+            fields_at: entry::fields_at,
             catalogue,
             this,
         }
@@ -64,23 +69,18 @@ impl Description {
 /// - `parameters` are the fields that a host may set, under the names written here. Each is an
 ///   `f64`, an `f32`, an integer or a `bool`. There are none if the list is left out.
 /// - `methods` are the ones that get compiled. If the list is left out, that is only `CidgC`.
+/// - `motions = all` lets a host choose relativity and guiding centres. It takes longer to build.
 ///
 /// `docs/linking.md` in the repository has a complete example for each language.
 #[macro_export]
 macro_rules! export {
-    ($name:ident = $model:expr $(, parameters = $parameters:tt)? $(,)?) => {
-        $crate::export!($name = $model $(, parameters = $parameters)?, methods = [CidgC]);
-    };
-    ($name:ident = $model:expr, methods = $methods:tt $(, parameters = $parameters:tt)? $(,)?) => {
-        $crate::__export!(@methods $methods [] $name, $model $(, $parameters)?);
-    };
-    ($name:ident = $model:expr, parameters = $parameters:tt, methods = $methods:tt $(,)?) => {
-        $crate::__export!(@methods $methods [] $name, $model, $parameters);
+    ($name:ident = $model:expr $(, $key:ident = $value:tt)* $(,)?) => {
+        $crate::__export!(@keys [$($key $value)*] [CidgC] [] false $name, $model);
     };
     ($($anything_else:tt)*) => {
         ::core::compile_error!(
             "write `export!(name = Model { .. }, parameters = [a, b[0].c], methods = [CidgC])`; \
-             either list may be left out"
+             either list may be left out, and `motions = all` may follow"
         );
     };
 }
@@ -89,6 +89,21 @@ macro_rules! export {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __export {
+    (@keys [methods $methods:tt $($rest:tt)*] $_:tt $($later:tt)*) => {
+        $crate::__export!(@keys [$($rest)*] $methods $($later)*);
+    };
+    (@keys [parameters $parameters:tt $($rest:tt)*] $methods:tt [] $($later:tt)*) => {
+        $crate::__export!(@keys [$($rest)*] $methods $parameters $($later)*);
+    };
+    (@keys [motions all $($rest:tt)*] $methods:tt $parameters:tt false $($later:tt)*) => {
+        $crate::__export!(@keys [$($rest)*] $methods $parameters true $($later)*);
+    };
+    (@keys [] $methods:tt $parameters:tt $all_motions:tt $name:ident, $model:expr) => {
+        $crate::__export!(@methods $methods [] $all_motions $name, $model, $parameters);
+    };
+    (@keys $($anything_else:tt)*) => {
+        $crate::export!();
+    };
     // `Lim<4, 2>` is no expression, so each method is looked at before it is parsed as one.
     (@methods [$($path:ident)::+ <$k:tt, $s:tt $(,)?> $(, $($rest:tt)*)?] [$($done:tt)*] $($line:tt)*) => {
         $crate::__export!(@methods [$($($rest)*)?] [$($done)* $($path)::+::<$k, $s>,] $($line)*);
@@ -99,11 +114,11 @@ macro_rules! __export {
     (@methods [$method:expr $(, $($rest:tt)*)?] [$($done:tt)*] $($line:tt)*) => {
         $crate::__export!(@methods [$($($rest)*)?] [$($done)* $method,] $($line)*);
     };
-    (@methods [] $methods:tt $name:ident, $model:expr $(, $parameters:tt)?) => {
-        $crate::__export!($name, $model, $methods $(, $parameters)?);
+    (@methods [] $methods:tt $all_motions:tt $name:ident, $model:expr, $parameters:tt) => {
+        $crate::__export!($name, $model, $all_motions, $methods, $parameters);
     };
     (
-        $name:ident, $model:expr, [$($method:expr),+ $(,)?]
+        $name:ident, $model:expr, $all_motions:tt, [$($method:expr),+ $(,)?]
         $(, [$($root:tt $([$i:expr])* $(. $field:tt $([$j:expr])*)*),* $(,)?])?
     ) => {
         #[cfg(panic = "abort")]
@@ -135,7 +150,7 @@ macro_rules! __export {
                     || {
                         $crate::Recipe::new($model)
                             $($(.parameter(|model| &mut model.$root $([$i])* $(.$field $([$j])*)*))*)?
-                            $(.method($crate::__export!(@method $method)))+
+                            $(.method::<$all_motions>($crate::__export!(@method $method)))+
                             .erased()
                     },
                 );

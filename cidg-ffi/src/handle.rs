@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::boundary::Failure;
 use crate::catalogue::Catalogue;
-use crate::recipe::{Build, Built};
+use crate::recipe::{Build, Built, Settings};
 
 /// `cidg_stepper`. The header finds the entry points through its first field, and knows no other.
 #[repr(C)]
@@ -24,16 +24,6 @@ pub struct Handle {
     pub threads: usize,
 }
 
-/// What a host has chosen.
-#[derive(Clone)]
-pub struct Settings {
-    method: usize,
-    pub step_size: f64,
-    pub charge_to_mass: f64,
-    /// `None` leaves the default, which an `f64` might not hold exactly.
-    parameters: Vec<Option<f64>>,
-}
-
 impl Handle {
     pub fn new(
         model: *const c_void,
@@ -47,6 +37,8 @@ impl Handle {
             method: catalogue.find_method(method)?,
             step_size,
             charge_to_mass,
+            light_speed: None,
+            is_centre: false,
             parameters: vec![None; catalogue.parameter_names().count()],
         };
         let recipe = catalogue.recipe();
@@ -92,5 +84,5 @@ fn build(
         }
         values.push(parameter.get());
     }
-    Ok((draft.finish(settings.method, settings.step_size, settings.charge_to_mass)?, values))
+    Ok((draft.finish(settings)?, values))
 }

@@ -14,6 +14,7 @@ mod catalogue;
 mod description;
 mod entry;
 mod export;
+mod extras;
 mod float_environment;
 mod handle;
 mod load;

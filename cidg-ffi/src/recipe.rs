@@ -1,14 +1,28 @@
 //! The only generic part of the ABI: it hides a model's and a method's types behind `dyn`.
 
 use cidg_core::__private::{Engine, Written};
-use cidg_core::{Error, Method, Model, Stepper};
+use cidg_core::{Method, Model, Stepper};
 
+use crate::boundary::Failure;
 use crate::parameter::Parameter;
 
 /// A stepper, with the functions of its model as they were written.
 pub struct Built {
     pub engine: Engine,
     pub model: Box<dyn Written + Send + Sync>,
+}
+
+/// What a host has chosen.
+#[derive(Clone)]
+pub struct Settings {
+    /// The method's place in the recipe.
+    pub method: usize,
+    pub step_size: f64,
+    pub charge_to_mass: f64,
+    pub light_speed: Option<f64>,
+    pub is_centre: bool,
+    /// `None` leaves the default, which an `f64` might not hold exactly.
+    pub parameters: Vec<Option<f64>>,
 }
 
 /// A [`Recipe`] for any model.
@@ -21,13 +35,13 @@ pub trait Build: Send + Sync {
 pub trait Draft {
     /// The parameter at `index` in the recipe.
     fn parameter(&mut self, index: usize) -> &mut dyn Parameter;
-    /// A stepper with the method at `index` in the recipe.
-    fn finish(self: Box<Self>, index: usize, step_size: f64, charge_to_mass: f64) -> Outcome;
+    /// A stepper with these settings.
+    fn finish(self: Box<Self>, settings: &Settings) -> Outcome;
 }
 
-type Outcome = Result<Built, Error>;
+type Outcome = Result<Built, Failure>;
 type Access<M> = Box<dyn Send + Sync + Fn(&mut M) -> &mut dyn Parameter>;
-type Finish<M> = Box<dyn Fn(M, f64, f64) -> Outcome + Send + Sync>;
+type Finish<M> = Box<dyn Fn(M, &Settings) -> Outcome + Send + Sync>;
 
 /// A model, its parameters and its methods.
 pub struct Recipe<M> {
@@ -52,10 +66,22 @@ impl<M: Model + Clone + Send + Sync + 'static> Recipe<M> {
     }
 
     /// Adds a method, which gets compiled for the model because of this call.
-    pub fn method(mut self, method: impl Method) -> Self {
-        self.methods.push(Box::new(move |model, step_size, charge_to_mass| {
-            let stepper =
-                Stepper::new(model, method, step_size)?.with_charge_to_mass(charge_to_mass)?;
+    ///
+    /// With `ALL_MOTIONS` that holds for relativity and guiding centres too.
+    pub fn method<const ALL_MOTIONS: bool>(mut self, method: impl Method) -> Self {
+        self.methods.push(Box::new(move |model, settings| {
+            let mut stepper = Stepper::new(model, method, settings.step_size)?.with_charge_to_mass(settings.charge_to_mass)?;
+            if ALL_MOTIONS {
+                if settings.is_centre {
+                    stepper = stepper.with_guiding_centre()?;
+                }
+                if let Some(light_speed) = settings.light_speed {
+                    stepper = stepper.with_relativity(light_speed)?;
+                }
+            } else if settings.is_centre || settings.light_speed.is_some() {
+                let message = "the model is exported for one motion: end its export line with `motions = all`";
+                return Err(Failure::invalid(message.to_owned()));
+            }
             Ok(Built { engine: stepper.engine(), model: Box::new(stepper.model().clone()) })
         }));
         self
@@ -83,7 +109,7 @@ impl<M> Draft for ModelDraft<'_, M> {
         self.recipe.parameters[index](&mut self.model)
     }
 
-    fn finish(self: Box<Self>, index: usize, step_size: f64, charge_to_mass: f64) -> Outcome {
-        self.recipe.methods[index](self.model, step_size, charge_to_mass)
+    fn finish(self: Box<Self>, settings: &Settings) -> Outcome {
+        self.recipe.methods[settings.method](self.model, settings)
     }
 }

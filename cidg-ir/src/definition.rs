@@ -12,7 +12,7 @@ pub struct Magnetism<T = f64> {
     pub vector_potential: Option<[T; 3]>,
 }
 
-/// U, B and A at the coordinates, in a graph that holds nothing else.
+/// U, B, A and E at the coordinates, in a graph that holds nothing else.
 ///
 /// The order of a graph's nodes decides how its kernel rounds. So every back end starts from here,
 /// and all give the same bits.
@@ -21,6 +21,7 @@ pub struct Definition {
     pub graph: Graph,
     pub potential: Id,
     pub magnetism: Magnetism<Id>,
+    pub electric_field: Vector,
 }
 
 /// What an equation of motion is made of, at the coordinates.
@@ -29,14 +30,46 @@ pub struct Fields {
     pub potential: Id,
     pub gradient: Vector,
     pub field: Vector,
+    /// The part of E that does not come from U.
+    pub electric: Vector,
 }
 
 impl Fields {
     /// Whether U is a sum of functions of one coordinate each.
     pub fn is_separable(&self, graph: &Graph) -> bool {
-        (0..3).all(|axis| graph.facts(self.gradient[axis]).axes & !(1 << axis) == 0)
+        (0..3).all(|axis| graph.facts(self.gradient[axis]).spatial_axes() & !(1 << axis) == 0)
             // A jump has no derivative, so the gradient cannot vouch for a model that may have one.
             && !graph.facts(self.potential).piecewise
+    }
+
+    pub fn has_electric_field(&self, graph: &Graph) -> bool {
+        !self.electric.iter().all(|&id| graph.is_zero(id))
+    }
+
+    /// Whether no force does work.
+    pub fn keeps_speed(&self, graph: &Graph) -> bool {
+        graph.facts(self.potential).spatial_axes() == 0 && !self.has_electric_field(graph)
+    }
+
+    pub fn roots(&self) -> Vec<Id> {
+        [&[self.potential][..], &self.field, &self.electric].concat()
+    }
+
+    /// The square of the highest angular frequency of any sine or cosine in time.
+    pub fn tempo(&self, graph: &mut Graph) -> Id {
+        let mut highest = graph.zero();
+        for id in graph.reachable(&self.roots(), |id| graph.facts(id).is_timed()) {
+            if graph.op(id) == Op::Call(Function::SinCos) && graph.facts(id).is_timed() {
+                let [rate] = calculus::by_time(graph, [graph.operand(id)], Purpose::Newton);
+                let square = graph.power(rate, 2);
+                highest = if graph.is_zero(highest) {
+                    square
+                } else {
+                    graph.build(Op::Max, &[highest, square])
+                };
+            }
+        }
+        highest
     }
 }
 
@@ -46,9 +79,10 @@ impl Definition {
         source: &Graph,
         potential: Id,
         magnetism: Magnetism<Id>,
+        electric_field: Vector,
         label: impl Fn(usize) -> String,
     ) -> Self {
-        let roots = roots(potential, magnetism);
+        let roots = roots(potential, magnetism, electric_field);
         let nodes = source.reachable(&roots, |_| true);
         let mut graph = Graph::default();
         let mut copies = vec![None; source.len()];
@@ -73,14 +107,14 @@ impl Definition {
     }
 
     fn with_roots(graph: Graph, roots: &[Id]) -> Option<Self> {
-        let &[potential, x, y, z, ref rest @ ..] = roots else { return None };
+        let &[potential, x, y, z, ex, ey, ez, ref rest @ ..] = roots else { return None };
         let magnetism = Magnetism { field: [x, y, z], vector_potential: rest.try_into().ok() };
-        Some(Self { graph, potential, magnetism })
+        Some(Self { graph, potential, magnetism, electric_field: [ex, ey, ez] })
     }
 
-    /// U, the components of the field, and those of A if there is one.
+    /// U, the components of B and E, and those of A if there is one.
     pub fn roots(&self) -> Vec<Id> {
-        roots(self.potential, self.magnetism)
+        roots(self.potential, self.magnetism, self.electric_field)
     }
 
     /// All nodes, in order.
@@ -108,20 +142,24 @@ impl Definition {
         self.nodes().into_iter().any(|id| self.graph.facts(id).exponential)
     }
 
-    /// A copy of the graph, with ∇U and B in it. The nodes of the definition keep their ids.
+    /// A copy of the graph, with ∇U, B and E in it. The nodes of the definition keep their ids.
     pub fn fields(&self) -> (Graph, Fields) {
         let mut owned = self.graph.clone();
         let graph = &mut owned;
         let (point, potential) = (calculus::coordinates(graph), graph.named(self.potential, "u"));
-        let mut field = self.magnetism.field;
+        let (mut field, mut electric) = (self.magnetism.field, self.electric_field);
         if let Some(vector_potential) = self.magnetism.vector_potential {
-            let curl = calculus::curl(graph, vector_potential);
+            let shear = calculus::jacobian(graph, vector_potential, point, Purpose::Force);
+            let curl = calculus::curl(graph, shear);
+            let growth = calculus::by_time(graph, vector_potential, Purpose::Force);
+            electric = [0, 1, 2].map(|axis| graph.sub(electric[axis], growth[axis]));
             field = [0, 1, 2].map(|axis| graph.add(field[axis], curl[axis]));
         }
         let field = name_vector(graph, field, "b", "");
         let [gradient] = calculus::jacobian(graph, [potential], point, Purpose::Force);
         let gradient = name_vector(graph, gradient, "du_d", "");
-        (owned, Fields { potential, gradient, field })
+        let electric = name_vector(graph, electric, "e", "");
+        (owned, Fields { potential, gradient, field, electric })
     }
 
     /// The definition as text: a line for its roots, then one for each node with its name.
@@ -165,8 +203,13 @@ impl Definition {
     }
 }
 
-fn roots(potential: Id, Magnetism { field, vector_potential }: Magnetism<Id>) -> Vec<Id> {
-    [potential].into_iter().chain(field).chain(vector_potential.into_iter().flatten()).collect()
+fn roots(
+    potential: Id,
+    Magnetism { field, vector_potential }: Magnetism<Id>,
+    electric: Vector,
+) -> Vec<Id> {
+    let vectors = [field, electric].into_iter().chain(vector_potential);
+    [potential].into_iter().chain(vectors.flatten()).collect()
 }
 
 /// What tells an operation from the others of its kind.

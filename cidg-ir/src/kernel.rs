@@ -1,9 +1,8 @@
 //! Compiles a definition for an equation of motion.
 
-use crate::calculus::{Purpose, coordinates, discrete_gradient, ends, jacobian};
-use crate::definition::{Definition, Fields};
+use crate::definition::Definition;
 use crate::graph::{Graph, Id, Op, Stage};
-use crate::motion::{Motion, Routine, Tree};
+use crate::motion::{Motion, Routine};
 use crate::schedule::{Cost, schedule};
 
 /// A model's scheduled routines, and what the run time may assume about them.
@@ -11,6 +10,9 @@ pub struct Kernel {
     /// The nodes of the definition have the same ids here.
     pub graph: Graph,
     pub routines: Vec<Routine>,
+    pub motion: Motion,
+    pub timed: bool,
+    pub electric: bool,
     pub piecewise: bool,
     pub separable: bool,
     pub keeps_speed: bool,
@@ -19,20 +21,21 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    pub fn new(definition: &Definition, motion: &dyn Motion) -> Self {
+    pub fn new(definition: &Definition, motion: Motion) -> Self {
         let (mut graph, fields) = definition.fields();
-        let Fields { potential, gradient, field } = fields;
-        let mut routines = field_routines(&mut graph, &fields);
-        routines.extend(motion.routines(&mut graph, &fields));
-        let piecewise = field.iter().chain([&potential]).any(|&id| graph.facts(id).piecewise);
+        let mut routines = motion.routines(&mut graph, &fields);
+        let piecewise = fields.roots().iter().any(|&id| graph.facts(id).piecewise);
         routines.iter_mut().for_each(|routine| schedule(&mut graph, routine, piecewise));
         Self {
             routines,
+            motion,
+            timed: fields.roots().iter().any(|&id| graph.facts(id).is_timed()),
+            electric: fields.has_electric_field(&graph),
             piecewise,
             separable: fields.is_separable(&graph),
-            keeps_speed: graph.facts(potential).axes == 0,
-            gradient_pattern: gradient.map(|id| !graph.is_zero(id)),
-            field_pattern: field.map(|id| !graph.is_zero(id)),
+            keeps_speed: fields.keeps_speed(&graph),
+            gradient_pattern: fields.gradient.map(|id| !graph.is_zero(id)),
+            field_pattern: fields.field.map(|id| !graph.is_zero(id)),
             graph,
         }
     }
@@ -60,42 +63,4 @@ impl Kernel {
         stored.retain(|&id| self.is_stored(id));
         stored
     }
-}
-
-/// The routines that every motion has.
-fn field_routines(
-    graph: &mut Graph,
-    &Fields { potential, gradient, field }: &Fields,
-) -> Vec<Routine> {
-    let point = coordinates(graph);
-    let derivatives =
-        [gradient, field].map(|of| Tree::matrix(jacobian(graph, of, point, Purpose::Newton)));
-    let at_point = |name, summary, result| Routine {
-        name,
-        summary,
-        arguments: vec![Tree::vector(point)],
-        unknown: None,
-        result,
-    };
-    let ends = ends(graph);
-    vec![
-        at_point(
-            "potential",
-            "U and its gradient.",
-            Tree::Tuple(vec![Tree::Leaf(potential), Tree::vector(gradient)]),
-        ),
-        at_point("magnetic_field", "B.", Tree::vector(field)),
-        at_point(
-            "derivatives",
-            "The second derivatives of U, and the first of B.",
-            Tree::Tuple(derivatives.into()),
-        ),
-        Routine {
-            name: "discrete_gradient",
-            summary: "G, which walks from (x0, y0, z0) to (x1, y1, z1) along x, y, z.",
-            arguments: ends.map(Tree::vector).into(),
-            unknown: None,
-            result: Tree::vector(discrete_gradient(graph, potential, ends, [0, 1, 2])),
-        },
-    ]
 }

@@ -15,7 +15,7 @@ impl Default for Drift {
     }
 }
 
-#[cidg_model]
+#[cidg_model(compile = [relativistic])]
 impl Drift {
     /// U at a position.
     pub fn potential(&self, [x, y, _]: [f64; 3]) -> f64 {
@@ -33,7 +33,7 @@ impl Drift {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Quartic;
 
-#[cidg_model]
+#[cidg_model(compile = [relativistic])]
 impl Quartic {
     /// U at a position.
     pub fn potential(&self, [x, y, z]: [f64; 3]) -> f64 {
@@ -51,7 +51,7 @@ impl Quartic {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Tokamak;
 
-#[cidg_model]
+#[cidg_model(compile = [relativistic, guiding_centre])]
 impl Tokamak {
     /// B at a position.
     pub fn magnetic_field(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {

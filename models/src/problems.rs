@@ -2,10 +2,11 @@
 
 use std::f64::consts::PI;
 
-use cidg::Species;
 use cidg::cli::{CommandLine, Problem};
+use cidg::{SPEED_OF_LIGHT, Species};
 use cidg_models::{
-    CurrentLoops, Dipole, Drift, HarrisSheet, Mirror, PenningTrap, Quartic, Shock, Solovev, Tokamak,
+    CurrentLoops, Dipole, Drift, HarrisSheet, Mirror, PaulTrap, PenningTrap, Quartic, Shock,
+    Solovev, Tokamak,
 };
 
 pub fn command_line() -> CommandLine {
@@ -17,11 +18,14 @@ pub fn command_line() -> CommandLine {
         .with_problem(transit())
         .with_problem(penning("penning", "An ideal", PenningTrap::default()))
         .with_problem(penning("penning-anharmonic", "An anharmonic", anharmonic))
+        .with_problem(paul())
         .with_problem(mirror())
         .with_problem(dipole())
+        .with_problem(belt())
         .with_problem(harris())
         .with_problem(shock())
         .with_problem(solovev())
+        .with_problem(alpha())
         .with_problem(loops())
 }
 
@@ -81,6 +85,23 @@ fn penning(name: &str, kind: &str, trap: PenningTrap) -> Problem<PenningTrap> {
         .with_plot_axes("x,z")
 }
 
+fn paul() -> Problem<PaulTrap> {
+    Problem::new("paul", PaulTrap::default())
+        .with_description("A Paul trap, whose field oscillates in time")
+        .with_parameter("voltage", "the amplitude on the ring, in V", |m| &mut m.voltage)
+        .with_parameter("bias", "the ring's constant voltage, in V", |m| &mut m.bias)
+        .with_parameter("frequency", "in Hz", |m| &mut m.frequency)
+        .with_parameter("radius", "of the ring, in m", |m| &mut m.radius)
+        .with_species(Species::PROTON)
+        .with_start([1e-3, 0.0, 5e-4], [0.0, 2e3, 0.0])
+        .with_steps(5_000)
+        .with_wall("ring", |m, [x, y, z]| m.radius * m.radius - (x * x + y * y - 2.0 * z * z))
+        .with_wall("cap", |m, [x, y, z]| m.radius * m.radius + (x * x + y * y - 2.0 * z * z))
+        .with_region([-3e-3..=3e-3, -3e-3..=3e-3, -3e-3..=3e-3])
+        .with_plot_axes("t,z")
+        .with_plot_axes("x,y")
+}
+
 fn mirror() -> Problem<Mirror> {
     Problem::new("mirror", Mirror::default())
         .with_description("A magnetic mirror, which loses particles through its throats")
@@ -98,17 +119,32 @@ fn mirror() -> Problem<Mirror> {
 }
 
 fn dipole() -> Problem<Dipole> {
+    earth("dipole")
+        .with_description("Earth's dipole, with corotation and convection")
+        .with_species(Species::PROTON)
+        .with_steps(300_000)
+}
+
+fn belt() -> Problem<Dipole> {
+    earth("belt")
+        .with_description(
+            "The guiding centre of a relativistic electron in the outer radiation belt",
+        )
+        .with_species(Species::ELECTRON)
+        .with_relativity(SPEED_OF_LIGHT)
+        .with_guiding_centre()
+        .with_steps(500_000)
+}
+
+fn earth(name: &str) -> Problem<Dipole> {
     let earth = Dipole::default();
     let r = earth.radius;
-    Problem::new("dipole", earth)
-        .with_description("Earth's dipole, with corotation and convection")
+    Problem::new(name, earth)
         .with_parameter("field", "B on the equator at the surface, in T", |m| &mut m.field)
         .with_parameter("radius", "of the planet, in m", |m| &mut m.radius)
         .with_parameter("rotation", "of the planet, in rad/s", |m| &mut m.rotation)
         .with_parameter("convection", "E from dawn to dusk, in V/m", |m| &mut m.convection)
-        .with_species(Species::PROTON)
         .with_energy_start([4.0 * r, 0.0, 0.0], 1e6, 45_f64.to_radians())
-        .with_steps(300_000)
         .with_wall("surface", |m, [x, y, z]| (x * x + y * y + z * z).sqrt() - m.radius)
         .with_region([r..=8.0 * r, -8.0 * r..=8.0 * r, -4.0 * r..=4.0 * r])
         .with_plot_axes("x,y")
@@ -149,8 +185,30 @@ fn shock() -> Problem<Shock> {
 }
 
 fn solovev() -> Problem<Solovev> {
-    Problem::new("solovev", Solovev::default())
+    equilibrium("solovev", Solovev::default())
         .with_description("A Solov'ev tokamak with a well of radial electric field")
+        .with_species(Species::DEUTERON)
+        .with_energy_start([2.1, 0.0, 0.0], 2e4, 60_f64.to_radians())
+        .with_steps(45_000)
+        .with_region([1.0..=2.2, -1.0..=1.0, -0.9..=0.9])
+}
+
+fn alpha() -> Problem<Solovev> {
+    let reactor =
+        Solovev { field: 5.3, major_radius: 6.2, minor_radius: 2.0, ..Solovev::default() };
+    equilibrium("alpha", reactor)
+        .with_description(
+            "The guiding centre of a fusion-born alpha particle in a tokamak of ITER's size",
+        )
+        .with_species(Species::ALPHA)
+        .with_guiding_centre()
+        .with_energy_start([7.3, 0.0, 0.0], 3.52e6, 70_f64.to_radians())
+        .with_steps(5_000)
+        .with_region([4.0..=8.2, -3.0..=3.0, -3.0..=3.0])
+}
+
+fn equilibrium(name: &str, model: Solovev) -> Problem<Solovev> {
+    Problem::new(name, model)
         .with_parameter("field", "B on the magnetic axis, in T", |m| &mut m.field)
         .with_parameter("major_radius", "of the magnetic axis, in m", |m| &mut m.major_radius)
         .with_parameter("minor_radius", "from there out to the edge, in m", |m| &mut m.minor_radius)
@@ -159,11 +217,7 @@ fn solovev() -> Problem<Solovev> {
         .with_parameter("well_depth", "the step of U, in V", |m| &mut m.well_depth)
         .with_parameter("well_centre", "in normalised flux", |m| &mut m.well_centre)
         .with_parameter("well_width", "in normalised flux", |m| &mut m.well_width)
-        .with_species(Species::DEUTERON)
-        .with_energy_start([2.1, 0.0, 0.0], 2e4, 60_f64.to_radians())
-        .with_steps(45_000)
         .with_wall("edge", |m, position| 1.0 - m.normalised_flux(position))
-        .with_region([1.0..=2.2, -1.0..=1.0, -0.9..=0.9])
         .with_plot_axes("R,z")
         .with_plot_axes("x,y")
 }

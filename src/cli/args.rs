@@ -73,6 +73,8 @@ pub(super) enum Action {
     Verify {
         #[command(flatten)]
         model: ModelArgs,
+        #[command(flatten)]
+        motion: MotionArgs,
         /// Where to check [default: the model's own region]
         #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1", value_parser = Brief(region), allow_hyphen_values = true)]
         region: Option<Region>,
@@ -106,6 +108,9 @@ pub(super) struct FieldArgs {
     /// One point (may be repeated)
     #[arg(long, value_name = "X,Y,Z", value_parser = Brief(vector), allow_hyphen_values = true)]
     pub at: Vec<[f64; 3]>,
+    /// When to take fields that depend on time
+    #[arg(long, value_parser = Brief(number), allow_hyphen_values = true, default_value_t = 0.0)]
+    pub time: f64,
     /// Plot the contours of U, |E| and |B|
     #[arg(long, value_name = "FILE.svg", requires = "plane")]
     pub plot: Option<PathBuf>,
@@ -120,6 +125,8 @@ pub(super) struct RunArgs {
     pub model: ModelArgs,
     #[command(flatten)]
     pub species: SpeciesArgs,
+    #[command(flatten)]
+    pub motion: MotionArgs,
     #[command(flatten)]
     pub starts: StartArgs,
     #[command(flatten)]
@@ -149,11 +156,28 @@ pub(super) struct SpeciesArgs {
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Motion")]
+pub(super) struct MotionArgs {
+    /// Follow special relativity; tables gain ux, uy, uz for γv
+    #[arg(long)]
+    pub relativistic: bool,
+    /// The speed of light in the model's units, which implies --relativistic [default for a species: 299792458]
+    #[arg(long, value_name = "C", value_parser = Brief(positive), allow_hyphen_values = true)]
+    pub light_speed: Option<f64>,
+    /// Follow guiding centres; tables have x, y, z, u_parallel, magnetic_moment
+    #[arg(long, alias = "guiding-center")]
+    pub guiding_centre: bool,
+    /// Follow the particles themselves, in a model that would follow their guiding centres
+    #[arg(long, conflicts_with = "guiding_centre")]
+    pub full_orbit: bool,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Starts")]
 pub(super) struct StartArgs {
-    /// A table with the columns x, y, z, vx, vy, vz
+    /// A table with the columns x, y, z, vx, vy, vz, or those of the motion
     #[arg(long, value_name = "FILE", conflicts_with_all = ["position", "velocity", "energy",
-        "direction", "pitch", "gyro_phase", "temperature", "count", "seed", "region", "drift"])]
+        "direction", "pitch", "gyro_phase", "temperature", "count", "seed", "region", "drift", "start_time"])]
     pub particles: Option<PathBuf>,
     /// The table's decimal mark, where it cannot be told
     #[arg(long, value_name = "MARK", requires = "particles")]
@@ -161,6 +185,9 @@ pub(super) struct StartArgs {
     /// Where to start
     #[arg(long, value_name = "X,Y,Z", value_parser = Brief(vector), allow_hyphen_values = true)]
     pub position: Option<[f64; 3]>,
+    /// When to start [default: 0]
+    #[arg(long, value_name = "TIME", value_parser = Brief(number), allow_hyphen_values = true)]
+    pub start_time: Option<f64>,
     /// The velocity of a single particle
     #[arg(long, value_name = "VX,VY,VZ", value_parser = Brief(vector), allow_hyphen_values = true,
         conflicts_with_all = ["energy", "direction", "pitch", "gyro_phase", "temperature", "count", "seed",
@@ -212,7 +239,7 @@ pub(super) struct StepArgs {
     #[arg(long, value_name = "H", value_parser = Brief(number), allow_hyphen_values = true)]
     pub step_size: Option<f64>,
     /// The step as a fraction of the shortest gyro-period among the starts, or with --adaptive of
-    /// the local period
+    /// the local period. A guiding centre's period is 2π times the time to cross the field's length scale
     #[arg(long, value_name = "FRACTION", value_parser = Brief(number), allow_hyphen_values = true)]
     pub gyro_fraction: Option<f64>,
     /// The number of steps

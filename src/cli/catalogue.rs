@@ -4,10 +4,12 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::Failure;
-use super::args::{ModelArgs, SPECIES};
+use super::args::{ModelArgs, MotionArgs, SPECIES};
+use super::motion;
 use super::problem::{AnyProblem, Charge, Launch, Problem, Region, Step};
 use super::table::has_extension;
 use super::text::{Sheet, exact, excerpt, triple};
+use crate::__private::{AnyMethod, Run};
 
 #[derive(Default)]
 pub(super) struct Catalogue(pub Vec<Box<dyn AnyProblem>>);
@@ -91,6 +93,9 @@ pub(super) fn describe(problem: &mut dyn AnyProblem) -> io::Result<()> {
     let mut sheet = Sheet::default();
     sheet.add(&defaults.name, &defaults.description);
     sheet.add("species", describe_charge(defaults.charge));
+    if let Some(motion) = motion::describe(defaults.follows_centres, defaults.light_speed) {
+        sheet.add("motion", motion);
+    }
     if let Some((position, launch)) = defaults.start {
         sheet.add("position", triple(position));
         match launch {
@@ -104,6 +109,9 @@ pub(super) fn describe(problem: &mut dyn AnyProblem) -> io::Result<()> {
     }
     match defaults.step {
         Step::Size(size) => sheet.add("step size", exact(size)),
+        Step::GyroFraction(part) if defaults.follows_centres => {
+            sheet.add("step size", format!("{part} periods of the centre's motion"))
+        }
         Step::GyroFraction(part) => sheet.add("step size", format!("{part} gyro-periods")),
     }
     sheet.add("steps", defaults.steps);
@@ -117,14 +125,24 @@ pub(super) fn describe(problem: &mut dyn AnyProblem) -> io::Result<()> {
     write!(io::stdout(), "{sheet}{}{parameters}", if values.is_empty() { "" } else { "\n" })
 }
 
-pub(super) fn verify(problem: &dyn AnyProblem, region: Option<Region>) -> Result<(), Failure> {
+pub(super) fn verify(
+    problem: &dyn AnyProblem,
+    args: &MotionArgs,
+    region: Option<Region>,
+) -> Result<(), Failure> {
     let defaults = problem.defaults();
     let region = region.or_else(|| defaults.region.clone()).unwrap_or_else(|| {
         let start = defaults.start.map(|(position, _)| position).unwrap_or_default();
         let reach = if start.amax() > 0.0 { 0.5 * start.amax() } else { 1.0 };
         [0, 1, 2].map(|axis| start[axis] - reach..=start[axis] + reach)
     });
-    let (report, passed) = problem.verify(region);
+    // The checks choose their own speed of light.
+    let motion = motion::settle(defaults, args, true)?;
+    let run = Run { motion, ..Run::new(1.0, 1.0)? };
+    let engine = (motion != Default::default())
+        .then(|| problem.engine(AnyMethod::default(), run))
+        .transpose()?;
+    let (report, passed) = problem.verify(engine.as_ref(), region);
     writeln!(io::stdout(), "{}", report.trim_end())?;
     if passed { Ok(()) } else { Err(format!("{} did not pass", defaults.name).into()) }
 }

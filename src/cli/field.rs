@@ -20,24 +20,40 @@ const RESOLUTION: usize = 161;
 struct Probe<'a> {
     model: &'a dyn Written,
     engine: Engine,
+    time: f64,
 }
 
 impl Probe<'_> {
     fn row(&self, position: [f64; 3]) -> [f64; 10] {
-        let (fields, [x, y, z]) = (self.engine.fields(), position);
+        let (fields, [x, y, z]) = (self.engine.fields().at(self.time), position);
         // Adding zero turns −0 into 0.
-        let [ex, ey, ez] = fields.potential_at(position).1.map(|slope| 0.0 - slope);
+        let [ex, ey, ez] = fields.uphill_at(position).map(|slope| 0.0 - slope);
         let [bx, by, bz] = fields.magnetic_field_at(position).map(|component| component + 0.0);
-        [x, y, z, self.model.potential_as_written(position) + 0.0, ex, ey, ez, bx, by, bz]
+        [
+            x,
+            y,
+            z,
+            self.model.potential_as_written(position, self.time) + 0.0,
+            ex,
+            ey,
+            ez,
+            bx,
+            by,
+            bz,
+        ]
     }
 }
 
 pub(super) fn run(problem: &dyn AnyProblem, args: &FieldArgs) -> Result<(), Failure> {
-    let engine = problem.engine(AnyMethod::default(), Run::new(1.0, 1.0)?);
-    let probe = Probe { model: problem.written(), engine };
+    let engine = problem.engine(AnyMethod::default(), Run::new(1.0, 1.0)?)?;
+    let probe = Probe { model: problem.written(), engine, time: args.time };
     let mut points = args.at.clone();
     if let Some(path) = &args.points {
-        let options = Options { decimal: args.decimal, si: problem.defaults().charge.is_si() };
+        let options = Options {
+            decimal: args.decimal,
+            si: problem.defaults().charge.is_si(),
+            ..Options::default()
+        };
         let table = particles::read_points(path, options)?;
         table.warnings.iter().for_each(|text| warn(format!("{}: {text}", path.display())));
         points.extend(table.rows.iter().map(|&[x, y, z, ..]| [x, y, z]));

@@ -32,6 +32,7 @@ mod args;
 mod catalogue;
 mod field;
 mod interrupt;
+mod motion;
 mod output;
 mod particles;
 mod plot;
@@ -109,8 +110,8 @@ impl CommandLine {
         Self::default()
     }
 
-    /// Adds a problem. The CIDG methods and Boris are compiled for each type of model. BDLI and LIM
-    /// are interpreted, with the same results.
+    /// Adds a problem. The CIDG methods and Boris are compiled for each type of model. BDLI, LIM
+    /// and the motions that the model does not compile are interpreted, with the same results.
     pub fn with_problem<M: Model + Clone + Sync + 'static>(mut self, problem: Problem<M>) -> Self {
         self.problems.0.push(Box::new(problem));
         self
@@ -163,8 +164,8 @@ impl CommandLine {
                 Ok(io::stdout().write_all(text.as_bytes())?)
             }
             Action::Field(args) => field::run(problems.configure(&args.model)?, &args),
-            Action::Verify { model, region } => {
-                catalogue::verify(problems.configure(&model)?, region)
+            Action::Verify { model, motion, region } => {
+                catalogue::verify(problems.configure(&model)?, &motion, region)
             }
             Action::Run(args) => run::run(problems.configure(&args.model)?, &args),
         }

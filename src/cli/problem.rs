@@ -5,9 +5,10 @@ use std::ops::RangeInclusive;
 use nalgebra::Vector3;
 
 use super::Failure;
-use crate::__private::{AnyMethod, Engine, Generated, Run, Tape, Written};
+use crate::__private::prelude::{CentreKernel, Derived, Routines, Traits};
+use crate::__private::{AnyMethod, Engine, Fields, Run, Tape, Written, verify_engine};
 use crate::trace::Tracer;
-use crate::{Model, ModelFile, SetupError, Source, Species};
+use crate::{Error, Model, ModelFile, SetupError, Source, Species};
 
 pub(super) type Region = [RangeInclusive<f64>; 3];
 type Clearance<M> = Box<dyn Fn(&M, [f64; 3]) -> f64 + Sync>;
@@ -22,7 +23,8 @@ pub struct Problem<M> {
     defaults: Defaults,
     parameters: Vec<Access<M>>,
     walls: Vec<Clearance<M>>,
-    engine: fn(&M, AnyMethod, Run) -> Engine,
+    /// The engine of the model's first motion, if it is compiled for the method.
+    engine: fn(&M, AnyMethod, Run) -> Option<Engine>,
 }
 
 /// The part of a [`Problem`] that does not depend on the model's type.
@@ -35,6 +37,8 @@ pub struct Defaults {
     pub walls: Vec<String>,
     pub start: Option<(Vector3<f64>, Launch)>,
     pub charge: Charge,
+    pub light_speed: Option<f64>,
+    pub follows_centres: bool,
     pub step: Step,
     pub steps: u64,
     pub region: Option<Region>,
@@ -87,6 +91,8 @@ impl<M: Model + Clone + Sync + 'static> Problem<M> {
             walls: Vec::new(),
             start: None,
             charge: Charge::Ratio(1.0),
+            light_speed: None,
+            follows_centres: false,
             step: Step::GyroFraction(0.02),
             steps: 10_000,
             region: None,
@@ -97,7 +103,14 @@ impl<M: Model + Clone + Sync + 'static> Problem<M> {
             defaults,
             parameters: Vec::new(),
             walls: Vec::new(),
-            engine: with_main_schemes,
+            engine: |model, method, run| {
+                // A model file's kernel is the tape, which is compiled once for all.
+                if const { M::Kernel::TRAITS.is_some() } {
+                    method.engine_with_main_schemes(model.cidg_kernel(), run)
+                } else {
+                    None
+                }
+            },
         }
     }
 
@@ -154,6 +167,18 @@ impl<M: Model + Clone + Sync + 'static> Problem<M> {
         self
     }
 
+    /// Makes the motion relativistic, with this speed of light in the model's units.
+    pub fn with_relativity(mut self, light_speed: f64) -> Self {
+        self.defaults.light_speed = Some(light_speed);
+        self
+    }
+
+    /// Follows guiding centres. The problem's step and number of steps are then theirs.
+    pub fn with_guiding_centre(mut self) -> Self {
+        self.defaults.follows_centres = true;
+        self
+    }
+
     /// Sets the step size.
     pub fn with_step_size(mut self, step_size: f64) -> Self {
         self.defaults.step = Step::Size(step_size);
@@ -199,7 +224,9 @@ impl<M: Model + Clone + Sync + 'static> Problem<M> {
     #[doc(hidden)]
     pub fn with_all_methods_compiled(self) -> Self {
         Self {
-            engine: |model, method, run| method.engine_with_all_schemes(model.cidg_kernel(), run),
+            engine: |model, method, run| {
+                Some(method.engine_with_all_schemes(model.cidg_kernel(), run))
+            },
             ..self
         }
     }
@@ -216,17 +243,21 @@ impl Problem<ModelFile> {
     }
 }
 
-fn with_main_schemes<M: Generated>(model: &M, method: AnyMethod, run: Run) -> Engine {
-    let kernel = model.cidg_kernel();
-    method
-        .engine_with_main_schemes(kernel.clone(), run)
-        .unwrap_or_else(|| on_tape(Tape::of(&kernel), method, run))
+fn of_centre<C: CentreKernel + Derived>(
+    fields: Box<dyn Fields>,
+    method: AnyMethod,
+    run: Run,
+) -> Result<Engine, Error> {
+    Engine::of_centre(C::derived(&*fields, run.motion.equations()), fields, method.reach(), run)
 }
 
 /// Not generic, so that all models share its code.
 #[inline(never)]
-fn on_tape(tape: Tape, method: AnyMethod, run: Run) -> Engine {
-    method.engine_with_all_schemes(tape, run)
+fn on_tape(fields: Box<dyn Fields>, method: AnyMethod, run: Run) -> Result<Engine, Error> {
+    if run.motion.is_centre {
+        return of_centre::<Tape>(fields, method, run);
+    }
+    Ok(method.engine_with_all_schemes(Tape::derived(&*fields, run.motion.equations()), run))
 }
 
 /// A [`Problem`] of any model. All code that depends on the model's type is behind this.
@@ -237,11 +268,11 @@ pub trait AnyProblem {
     fn source_code(&self) -> &'static str;
     fn outline(&self) -> String;
     fn written(&self) -> &(dyn Written + Sync);
-    /// The report, and whether the model passed.
-    fn verify(&self, region: Region) -> (String, bool);
+    /// The report on the model's first motion or on that of an engine, and whether it passed.
+    fn verify(&self, engine: Option<&Engine>, region: Region) -> (String, bool);
     fn pitched(&self, source: Source, pitch_angle: f64) -> Result<Source, SetupError>;
     fn add_walls<'a>(&'a self, tracer: Tracer<'a>) -> Tracer<'a>;
-    fn engine(&self, method: AnyMethod, run: Run) -> Engine;
+    fn engine(&self, method: AnyMethod, run: Run) -> Result<Engine, Error>;
 }
 
 impl<M: Model + Clone + Sync + 'static> AnyProblem for Problem<M> {
@@ -265,8 +296,11 @@ impl<M: Model + Clone + Sync + 'static> AnyProblem for Problem<M> {
         &self.model
     }
 
-    fn verify(&self, region: Region) -> (String, bool) {
-        let report = crate::verify(&self.model, region);
+    fn verify(&self, engine: Option<&Engine>, region: Region) -> (String, bool) {
+        let report = match engine {
+            Some(engine) => verify_engine(&self.model, engine, region),
+            None => crate::verify(&self.model, region),
+        };
         (report.to_string(), report.passed())
     }
 
@@ -279,7 +313,23 @@ impl<M: Model + Clone + Sync + 'static> AnyProblem for Problem<M> {
         (self.walls.iter()).fold(tracer, |tracer, wall| tracer.with_wall(move |x| wall(model, x)))
     }
 
-    fn engine(&self, method: AnyMethod, run: Run) -> Engine {
-        (self.engine)(&self.model, method, run)
+    fn engine(&self, method: AnyMethod, run: Run) -> Result<Engine, Error> {
+        let (kernel, motion) = (self.model.cidg_kernel(), run.motion.equations());
+        method.reach().check(Traits { relativistic: motion.is_relativistic, ..kernel.traits() })?;
+        // The conditions are constants, so a kernel that is the tape is not compiled again here.
+        let compiled = match (motion.is_centre, motion.is_relativistic) {
+            (false, false) => (self.engine)(&self.model, method, run),
+            (false, true) if M::Relativistic::IS_COMPILED => {
+                method.engine_with_main_schemes(M::Relativistic::derived(&kernel, motion), run)
+            }
+            (true, false) if M::Centre::IS_COMPILED => {
+                Some(of_centre::<M::Centre>(Box::new(kernel.clone()), method, run)?)
+            }
+            (true, true) if M::RelativisticCentre::IS_COMPILED => {
+                Some(of_centre::<M::RelativisticCentre>(Box::new(kernel.clone()), method, run)?)
+            }
+            _ => None,
+        };
+        compiled.map_or_else(|| on_tape(Box::new(kernel), method, run), Ok)
     }
 }

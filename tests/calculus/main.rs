@@ -2,6 +2,7 @@
 
 mod formula;
 
+use cidg_core::__private::prelude::Span;
 use cidg_core::__private::{Fields, Generated, Sweep, Tape, newton_at};
 use cidg_fields::ModelFile;
 use proptest::prelude::*;
@@ -35,7 +36,7 @@ proptest! {
         u in formula::any(true), from in point(), direction in point(), digits in 0..17,
     ) {
         let to = moved(from, 0.1_f64.powi(digits), direction);
-        let gradient = compile(&u).discrete_gradient_at(from, to);
+        let gradient = compile(&u).at(0.0).discrete_gradient_at(from, to);
         let work: f64 = (0..3).map(|i| gradient[i] * (to[i] - from[i])).sum();
         let corners = [from, [to[0], from[1], from[2]], [to[0], to[1], from[2]], to].map(|at| u.at(at, 0).0);
         let noise: f64 = corners.iter().map(|corner| corner.error).sum();
@@ -45,7 +46,7 @@ proptest! {
     #[test]
     fn a_leg_without_length_gives_the_derivative(u in formula::any(true), at in point()) {
         let compiled = compile(&u);
-        let (quotients, plain) = (compiled.discrete_gradient_at(at, at), compiled.potential_at(at).1);
+        let (quotients, plain) = (compiled.at(0.0).discrete_gradient_at(at, at), compiled.at(0.0).potential_at(at).1);
         for axis in 0..3 {
             let Rounded { value, error } = u.at(at, axis).1;
             for found in [quotients[axis], plain[axis]] {
@@ -62,7 +63,7 @@ proptest! {
         for (sweep, newton_at) in [Sweep::Forward, Sweep::Backward].into_iter().flat_map(|sweep| {
             [newton_at::<false, Tape>, newton_at::<true, Tape>].map(|newton| (sweep, newton))
         }) {
-            let newton = |unknown: [f64; 3]| newton_at(&compiled, sweep, [x, v, unknown], 0.2, -1.5);
+            let newton = |unknown: [f64; 3]| newton_at(&compiled, sweep, [x, v, unknown], Span { tau: 0.2, k: -1.5, time: 0.0, slowness: 0.0 });
             let here = newton([0.0; 3]);
             let scale = here.jacobian.as_flattened().iter().chain(&here.residual).fold(1.0_f64, |largest, entry| largest.max(entry.abs()));
             for (j, direction) in [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].into_iter().enumerate() {

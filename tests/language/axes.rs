@@ -90,7 +90,7 @@ fn a_uniform_field_in_polar_form_is_there_on_the_axis() {
         }
     }
     for model in [true, false].map(|is_guarded| Polar { is_guarded }) {
-        let field = Vector3::from(model.cidg_kernel().magnetic_field_at([0.0, 0.0, 2.0]));
+        let field = Vector3::from(model.cidg_kernel().at(0.0).magnetic_field_at([0.0, 0.0, 2.0]));
         assert!((field - Vector3::z()).norm() < 1e-15, "{field:?}");
         assert_same_orbits(model, Uniform, [0.0; 3]);
         assert_verifies(&model);
@@ -104,8 +104,8 @@ fn a_tip_has_no_force_and_a_pole_has_no_value() {
     potential!(Pole, |x, y, _| 1.0 / x.hypot(y));
     let along = end(Cone, CidgC, State::new([0.0; 3], [0.0, 0.0, 1.0]));
     assert_eq!((along.position().xy().norm(), along.velocity()), (0.0, Vector3::z()));
-    assert_eq!(Cusp.cidg_kernel().potential_at([0.0; 3]), (0.0, [0.0; 3]));
-    assert!(Pole.cidg_kernel().potential_at([0.0; 3]).1[0].is_nan());
+    assert_eq!(Cusp.cidg_kernel().at(0.0).potential_at([0.0; 3]), (0.0, [0.0; 3]));
+    assert!(Pole.cidg_kernel().at(0.0).potential_at([0.0; 3]).1[0].is_nan());
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! `verify` fails on kernels that are broken on purpose, and names what is wrong.
 
-use cidg::__private::prelude::{Blueprint, Carried, Kernel, Lane, Matrix, Newton};
+use cidg::__private::prelude::{
+    Blueprint, Carried, Kernel, Lane, Matrix, Newton, Routines, Span, Tape, Traits,
+};
 use cidg::__private::{Generated, Magnetism, Written, verify_portable};
 use cidg::{cidg_model, verify};
 
@@ -43,58 +45,66 @@ impl Carried for Broken {
     }
 }
 
-impl Kernel for Broken {
+impl Routines for Broken {
     const OPERATIONS: usize = 1000;
-    const PIECEWISE: bool = false;
+    const TRAITS: Option<Traits> = <Sound as Generated>::Kernel::TRAITS;
+}
+
+impl Kernel for Broken {
     const SEPARABLE: bool = false;
     const GRADIENT_PATTERN: [bool; 3] = [true; 3];
     const FIELD_PATTERN: [bool; 3] = [true; 3];
-    const KEEPS_SPEED: bool = false;
 
-    fn potential<L: Lane>(&self, position: [L; 3]) -> (L, [L; 3]) {
-        let (mut value, mut gradient) = Sound.cidg_kernel().potential(position);
+    fn potential<L: Lane>(&self, position: [L; 3], time: L) -> (L, [L; 3]) {
+        let (mut value, mut gradient) = Sound.cidg_kernel().potential(position, time);
         self.spoil("U,", 1e-12, &mut value);
         self.spoil("grad U,", 1e-6, &mut gradient[1]);
         (value, gradient)
     }
 
-    fn magnetic_field<L: Lane>(&self, position: [L; 3]) -> [L; 3] {
-        let mut field = Sound.cidg_kernel().magnetic_field(position);
+    fn magnetic_field<L: Lane>(&self, position: [L; 3], time: L) -> [L; 3] {
+        let mut field = Sound.cidg_kernel().magnetic_field(position, time);
         self.spoil("B,", 1e-12, &mut field[0]);
         field
     }
 
-    fn derivatives<L: Lane>(&self, position: [L; 3]) -> (Matrix<L>, Matrix<L>) {
-        let (mut curvature, shear) = Sound.cidg_kernel().derivatives(position);
+    fn derivatives<L: Lane>(&self, position: [L; 3], time: L) -> (Matrix<L>, Matrix<L>) {
+        let (mut curvature, shear) = Sound.cidg_kernel().derivatives(position, time);
         self.spoil("further derivatives", 1e-5, &mut curvature[0][2]);
         (curvature, shear)
     }
 
-    fn discrete_gradient<L: Lane>(&self, from: [L; 3], to: [L; 3]) -> [L; 3] {
-        let mut gradient = Sound.cidg_kernel().discrete_gradient(from, to);
+    fn discrete_gradient<L: Lane>(&self, from: [L; 3], to: [L; 3], time: L) -> [L; 3] {
+        let mut gradient = Sound.cidg_kernel().discrete_gradient(from, to, time);
         self.spoil("G(a, b) . (b - a)", 1e-11, &mut gradient[2]);
         if self.0 == "G(a, b) = grad U" {
             // The quotient by subtraction, which loses its digits on a short leg.
-            let change = self.potential([to[0], from[1], from[2]]).0 - self.potential(from).0;
+            let change =
+                self.potential([to[0], from[1], from[2]], time).0 - self.potential(from, time).0;
             gradient[0] = L::select(to[0].eq(from[0]), gradient[0], change / (to[0] - from[0]));
         }
         gradient
     }
 
-    fn boris<L: Lane>(&self, position: [L; 3], velocity: [L; 3], tau: L, k: L) -> ([L; 3], [L; 3]) {
-        let (mut kick, field) = Sound.cidg_kernel().boris(position, velocity, tau, k);
+    fn boris<L: Lane>(
+        &self,
+        position: [L; 3],
+        velocity: [L; 3],
+        span: Span<L>,
+    ) -> ([L; 3], [L; 3]) {
+        let (mut kick, field) = Sound.cidg_kernel().boris(position, velocity, span);
         self.spoil("Boris kick", 1e-12, &mut kick[0]);
         (kick, field)
     }
 
     // CIDG-II is right, but it takes the place of CIDG-I where the residual is to be wrong.
-    fn cidg_i<L: Lane>(&self, x: [L; 3], v: [L; 3], tau: L, k: L) -> impl Fn([L; 3]) -> Newton<L> {
+    fn cidg_i<L: Lane>(&self, x: [L; 3], v: [L; 3], span: Span<L>) -> impl Fn([L; 3]) -> Newton<L> {
         move |u| {
             let sound = Sound.cidg_kernel();
             let mut newton = if self.0 == "Newton residual" {
-                sound.cidg_ii(x, v, tau, k)(u)
+                sound.cidg_ii(x, v, span)(u)
             } else {
-                sound.cidg_i(x, v, tau, k)(u)
+                sound.cidg_i(x, v, span)(u)
             };
             self.spoil("Newton Jacobian", 1e-4, &mut newton.jacobian[1][0]);
             self.spoil("Newton update", 1e-8, &mut newton.next[2]);
@@ -103,36 +113,42 @@ impl Kernel for Broken {
         }
     }
 
-    fn cidg_ii<L: Lane>(&self, x: [L; 3], v: [L; 3], tau: L, k: L) -> impl Fn([L; 3]) -> Newton<L> {
-        move |u| Sound.cidg_kernel().cidg_ii(x, v, tau, k)(u)
+    fn cidg_ii<L: Lane>(
+        &self,
+        x: [L; 3],
+        v: [L; 3],
+        span: Span<L>,
+    ) -> impl Fn([L; 3]) -> Newton<L> {
+        move |u| Sound.cidg_kernel().cidg_ii(x, v, span)(u)
     }
 
     fn cidg_b_i<L: Lane>(
         &self,
         x: [L; 3],
         v: [L; 3],
-        tau: L,
-        k: L,
+        span: Span<L>,
     ) -> impl Fn([L; 3]) -> Newton<L> {
-        move |u| Sound.cidg_kernel().cidg_b_i(x, v, tau, k)(u)
+        move |u| Sound.cidg_kernel().cidg_b_i(x, v, span)(u)
     }
 
     fn cidg_b_ii<L: Lane>(
         &self,
         x: [L; 3],
         v: [L; 3],
-        tau: L,
-        k: L,
+        span: Span<L>,
     ) -> impl Fn([L; 3]) -> Newton<L> {
         move |u| match self.0 {
-            "B at the midpoint" => Sound.cidg_kernel().cidg_ii(x, v, tau, k)(u),
-            _ => Sound.cidg_kernel().cidg_b_ii(x, v, tau, k)(u),
+            "B at the midpoint" => Sound.cidg_kernel().cidg_ii(x, v, span)(u),
+            _ => Sound.cidg_kernel().cidg_b_ii(x, v, span)(u),
         }
     }
 }
 
 impl Generated for Broken {
     type Kernel = Self;
+    type Relativistic = Tape;
+    type Centre = Tape;
+    type RelativisticCentre = Tape;
 
     fn cidg_kernel(&self) -> Self {
         *self
@@ -140,11 +156,11 @@ impl Generated for Broken {
 }
 
 impl Written for Broken {
-    fn potential_as_written(&self, position: [f64; 3]) -> f64 {
+    fn potential_as_written(&self, position: [f64; 3], _time: f64) -> f64 {
         Sound.potential(position)
     }
 
-    fn magnetism_as_written(&self, position: [f64; 3]) -> Magnetism {
+    fn magnetism_as_written(&self, position: [f64; 3], _time: f64) -> Magnetism {
         Magnetism { field: Sound.magnetic_field(position), vector_potential: None }
     }
 }

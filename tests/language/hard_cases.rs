@@ -1,5 +1,6 @@
 //! Ordinary inputs that break code generators.
 
+use cidg::__private::prelude::Span;
 use cidg::__private::{Fields, Generated, Sweep, newton_at};
 use cidg::method::CidgC;
 use cidg::{Model, State, Stepper, cidg_model};
@@ -22,13 +23,12 @@ fn run(model: impl Model, h: f64, mut state: State, steps: u64) -> (f64, State) 
 /// The value, ∂U/∂x, the quotient on the leg along x, and ∂Fₓ/∂uₓ of a step along that leg.
 fn along_x(model: &impl Model, from: f64, to: f64) -> [f64; 4] {
     let (kernel, start) = (model.cidg_kernel(), [from, 0.0, 0.0]);
-    let (value, gradient) = kernel.potential_at(start);
+    let (value, gradient) = kernel.at(0.0).potential_at(start);
     let newton = newton_at::<false, _>(
         &kernel,
         Sweep::Forward,
         [start, [to - from, 0.0, 0.0], [0.0; 3]],
-        1.0,
-        1.0,
+        Span { tau: 1.0, k: 1.0, time: 0.0, slowness: 0.0 },
     );
     [value, gradient[0], model.discrete_gradient(start, [to, 0.0, 0.0]).x, newton.jacobian[0][0]]
 }
@@ -40,10 +40,10 @@ fn no_parentheses_are_lost() {
     potential!(Quotient, |a, b, c| a / (b * c));
     potential!(Negated, |x, y, z| -x.powi(2) - -(y - z) * -(x + z));
     let at = [3.0, 8.0, 0.5];
-    assert_eq!(Product.cidg_kernel().potential_at(at), (12.0, [6.0, 2.0, 0.0]));
-    assert_eq!(Difference.cidg_kernel().potential_at(at), (-4.5, [1.0, -1.0, 1.0]));
-    assert_eq!(Quotient.cidg_kernel().potential_at(at), (0.75, [0.25, -0.093_75, -1.5]));
-    assert_eq!(Negated.cidg_kernel().potential_at(at), (-35.25, [-13.5, -3.5, -4.0]));
+    assert_eq!(Product.cidg_kernel().at(0.0).potential_at(at), (12.0, [6.0, 2.0, 0.0]));
+    assert_eq!(Difference.cidg_kernel().at(0.0).potential_at(at), (-4.5, [1.0, -1.0, 1.0]));
+    assert_eq!(Quotient.cidg_kernel().at(0.0).potential_at(at), (0.75, [0.25, -0.093_75, -1.5]));
+    assert_eq!(Negated.cidg_kernel().at(0.0).potential_at(at), (-35.25, [-13.5, -3.5, -4.0]));
 }
 
 #[test]

@@ -87,7 +87,10 @@ fn one_step_over_a_whole_edge_keeps_the_energy() {
 fn the_force_is_right_up_to_where_the_function_ends_and_the_step_fails_there() {
     for widths in [50.0, 702.0, 705.0, 709.7] {
         let at = [0.0, 0.0, -widths * WIDTH];
-        assert!((Softplus.cidg_kernel().potential_at(at).1[2] + 1.0).abs() < 4e-15, "{widths}");
+        assert!(
+            (Softplus.cidg_kernel().at(0.0).potential_at(at).1[2] + 1.0).abs() < 4e-15,
+            "{widths}"
+        );
         let quotient = Softplus.discrete_gradient(at, [0.0, 0.0, at[2] + 1e-9]).z;
         assert!((quotient + 1.0).abs() < 4e-15, "{widths}: {quotient}");
     }
@@ -137,9 +140,10 @@ fn a_profile_that_grows_linearly_has_its_slope_far_out() {
     potential!(Root, |_, _, z| 10.0 * WIDTH * (1.0 + (-z / WIDTH).exp()).powf(0.1).ln());
     for z in [-0.05, -0.4, -0.705] {
         let at = [0.0, 0.0, z];
-        for slope in
-            [Area.cidg_kernel().potential_at(at).1[2], Root.cidg_kernel().potential_at(at).1[2]]
-        {
+        for slope in [
+            Area.cidg_kernel().at(0.0).potential_at(at).1[2],
+            Root.cidg_kernel().at(0.0).potential_at(at).1[2],
+        ] {
             assert!((slope + 1.0).abs() < 4e-15, "{z}: {slope}");
         }
     }

@@ -228,7 +228,11 @@ fn ranges_of_every_kind_contain_what_they_do_in_rust() {
     for edge in [-0.25, 0.0, 0.5, 0.75_f64] {
         for z in [edge.next_down(), edge, edge.next_up()] {
             let position = [0.25, 0.0, z];
-            assert_eq!(kernel.magnetic_field_at(position), model.magnetic_field(position), "{z}");
+            assert_eq!(
+                kernel.at(0.0).magnetic_field_at(position),
+                model.magnetic_field(position),
+                "{z}"
+            );
         }
     }
 }

@@ -88,7 +88,7 @@ fn the_curl_of_a_vector_potential_is_the_field() {
     }
 
     let at = [0.9, 0.4, -0.1];
-    let found = Vector3::from(Tokamak.cidg_kernel().magnetic_field_at(at));
+    let found = Vector3::from(Tokamak.cidg_kernel().at(0.0).magnetic_field_at(at));
     let expected = Vector3::from(cidg_models::Tokamak.magnetic_field(at));
     assert!((found - expected).norm() < 8.0 * f64::EPSILON, "{found} {expected}");
 }

@@ -21,7 +21,7 @@ FILES = {
 def build_c(name, linking):
     program = WORK / f"{name}-{linking}"
     libraries = LIBRARIES[linking]
-    if name == "files":
+    if name in ("files", "motions"):
         libraries = [FILES[linking], *libraries]
     run(
         "cc",
@@ -45,12 +45,12 @@ def test_the_header_is_clean_on_its_own(standard):
 
 
 @pytest.mark.parametrize("linking", LIBRARIES)
-@pytest.mark.parametrize("host", ["results", "errors", "files"])
+@pytest.mark.parametrize("host", ["results", "errors", "files", "motions"])
 def test_c_with_two_models(host, linking):
     run(build_c(host, linking))
 
 
-@pytest.mark.parametrize("host", ["results", "errors", "files"])
+@pytest.mark.parametrize("host", ["results", "errors", "files", "motions"])
 def test_c_under_valgrind(host):
     leaks = ["--leak-check=full", "--show-leak-kinds=all", "--errors-for-leak-kinds=all"]
     program = build_c(host, "shared")

@@ -13,14 +13,10 @@ fn state(numbers: &Value) -> State {
 }
 
 fn check(name: &str, model: impl Model + Copy) {
-    compare(include_str!("../data/steps.json"), 16, name, model);
-}
-
-fn compare(reference: &str, count: usize, name: &str, model: impl Model + Copy) {
-    let problems: Vec<Value> = serde_json::from_str(reference).unwrap();
+    let problems: Vec<Value> = serde_json::from_str(include_str!("../data/steps.json")).unwrap();
     let problem = problems.iter().find(|problem| problem["name"] == name).unwrap();
     let ends = problem["ends"].as_array().unwrap();
-    assert_eq!(ends.len(), count);
+    assert_eq!(ends.len(), 16);
     for end in ends {
         let method: AnyMethod = end["method"].as_str().unwrap().parse().unwrap();
         let stepper = Stepper::new(model, method, problem["h"].as_f64().unwrap()).unwrap();
@@ -64,11 +60,4 @@ fn transit() {
 #[test]
 fn coupled() {
     check("coupled", Coupled);
-}
-
-#[test]
-fn cidg_b() {
-    let reference = include_str!("../data/cidg_b.json");
-    compare(reference, 2, "drift", Drift::default());
-    compare(reference, 2, "coupled", Coupled);
 }

@@ -87,8 +87,8 @@ pub struct Computed {
 
 pub fn compute<M: Model>(model: &M, [a, b]: [f64; 2], y: f64) -> Computed {
     let (kernel, start) = (model.cidg_kernel(), [a, y, 0.0]);
-    let (value, gradient) = kernel.potential_at(start);
-    let second = kernel.derivatives(start.map(Portable::of)).0[0][0].get();
+    let (value, gradient) = kernel.at(0.0).potential_at(start);
+    let second = kernel.derivatives(start.map(Portable::of), Portable::of(0.0)).0[0][0].get();
     let quotient = model.discrete_gradient(start, [b, y, 0.0]).x;
     Computed { at_start: [value, gradient[0], second], quotient }
 }

@@ -14,6 +14,7 @@ const UNDERFLOW: f64 = 1e-280;
 pub(super) enum Check {
     Potential,
     Field,
+    ElectricField,
     Gradient,
     Derivatives,
     LongLegs,
@@ -22,6 +23,8 @@ pub(super) enum Check {
     Jacobian,
     Update,
     Boris,
+    Rates,
+    CentreResidual,
     FastPath,
     Lanes,
     Tape,
@@ -33,6 +36,7 @@ impl Check {
         match self {
             Self::Potential => "U, against the function as written",
             Self::Field => "B, against the function as written",
+            Self::ElectricField => "E, against the function as written and dA/dt",
             Self::Gradient => "grad U, against differences of U",
             Self::Derivatives => "further derivatives, against differences",
             Self::LongLegs => "G(a, b) . (b - a) = U(b) - U(a), leg by leg",
@@ -41,6 +45,8 @@ impl Check {
             Self::Jacobian => "Newton Jacobian, against differences",
             Self::Update => "Newton update, against the linear system",
             Self::Boris => "Boris kick, against its definition",
+            Self::Rates => "the centre's rates, against their definition",
+            Self::CentreResidual => "the centre's residual, against its definition",
             Self::FastPath => "a step on the fast path, against the careful one",
             Self::Lanes => "a step in SIMD lanes, bit for bit",
             Self::Tape => "the tape, bit for bit",

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use cidg_ir::motion::FullOrbit;
+use cidg_ir::motion::Motion;
 use cidg_ir::{Definition, Kernel};
 
 use super::tape::Program;
@@ -14,6 +14,14 @@ pub trait Carried {
     fn blueprint(&self) -> &Blueprint;
     /// The values of that graph's parameters, in their order.
     fn parameters(&self) -> Vec<f64>;
+}
+
+/// A kernel for another motion of a model, which is made from the model's first kernel.
+pub trait Derived {
+    /// Whether it was compiled, or else is interpreted.
+    const IS_COMPILED: bool;
+    /// The kernel of `model` for this `motion`.
+    fn derived(model: &dyn Carried, motion: Motion) -> Self;
 }
 
 /// A model's [`Definition`]. That of a compiled model stays text until it is needed.
@@ -28,13 +36,14 @@ pub struct Blueprint {
 
 struct Shared {
     definition: Definition,
-    program: OnceLock<Program>,
+    /// By whether the motion is relativistic, and whether it is a centre's.
+    programs: [[OnceLock<Program>; 2]; 2],
     unbounded: OnceLock<Unbounded>,
 }
 
 impl Shared {
     fn new(definition: Definition) -> Arc<Self> {
-        Arc::new(Self { definition, program: OnceLock::new(), unbounded: OnceLock::new() })
+        Arc::new(Self { definition, programs: Default::default(), unbounded: OnceLock::new() })
     }
 }
 
@@ -60,13 +69,14 @@ impl Blueprint {
         self.shared.get_or_init(|| Shared::new(decode()))
     }
 
-    fn kernel(&self) -> Kernel {
-        Kernel::new(&self.shared().definition, &FullOrbit)
+    fn kernel(&self, motion: Motion) -> Kernel {
+        Kernel::new(&self.shared().definition, motion)
     }
 
-    pub(super) fn program(&self) -> &Program {
-        let Shared { definition, program, .. } = &**self.shared();
-        program.get_or_init(|| Program::new(definition, &self.kernel()))
+    pub(super) fn program(&self, motion: Motion) -> &Program {
+        let Shared { definition, programs, .. } = &**self.shared();
+        programs[usize::from(motion.is_relativistic)][usize::from(motion.is_centre)]
+            .get_or_init(|| Program::new(definition, &self.kernel(motion)))
     }
 
     pub(super) fn unbounded(&self) -> &Unbounded {
@@ -75,7 +85,7 @@ impl Blueprint {
     }
 
     pub(super) fn outline(&self) -> String {
-        cidg_ir::outline(&self.shared().definition, &self.kernel(), self.origins)
+        cidg_ir::outline(&self.shared().definition, &self.kernel(Motion::default()), self.origins)
     }
 }
 

@@ -5,7 +5,7 @@
 //! else by arithmetic without overflow. Where the model is not finite, neither are its fields.
 
 use super::blueprint::Carried;
-use super::kernel::Kernel;
+use super::kernel::{Kernel, Traits};
 use super::unbounded::{Expression, Reading, Unbounded};
 use crate::numbers::lane::{Lane, Portable};
 
@@ -18,51 +18,109 @@ const SHARES: [f64; 3] = [0.0, 16.0 * f64::EPSILON, 1e-11];
 /// A mean that is much smaller this many times further out has no limit.
 const FURTHER: f64 = 1024.0;
 
-/// U, B and the discrete gradient.
-pub trait Fields: Sync {
+/// A kernel's routines themselves, so that what follows is compiled only once.
+pub trait Fields: Carried + Send + Sync {
+    /// The fields at one time.
+    fn at(&self, time: f64) -> FieldsAt<'_>;
+    /// Those of the kernel.
+    fn field_traits(&self) -> Traits;
     /// U and ∇U.
-    fn potential_at(&self, position: Vector) -> (f64, Vector);
+    fn closed_potential(&self, position: Vector, time: f64) -> (f64, Vector);
     /// B.
-    fn magnetic_field_at(&self, position: Vector) -> Vector;
-    /// The coordinate increment discrete gradient G(from, to).
-    fn discrete_gradient_at(&self, from: Vector, to: Vector) -> Vector;
+    fn closed_field(&self, position: Vector, time: f64) -> Vector;
+    /// E, without −∇U.
+    fn closed_electric_field(&self, position: Vector, time: f64) -> Vector;
+    /// G.
+    fn closed_quotients(&self, ends: [Vector; 2], time: f64) -> Vector;
+    /// The highest angular frequency at which a field oscillates.
+    fn oscillation(&self, position: Vector, time: f64) -> f64;
 }
 
 impl<K: Kernel> Fields for K {
-    fn potential_at(&self, position: Vector) -> (f64, Vector) {
-        potential(self, position)
+    fn at(&self, time: f64) -> FieldsAt<'_> {
+        FieldsAt { kernel: self, time }
     }
 
-    fn magnetic_field_at(&self, position: Vector) -> Vector {
-        let field = self.closed_field(position);
-        if is_finite(field) { field } else { completed_field(self, position, field) }
+    fn field_traits(&self) -> Traits {
+        self.traits()
     }
 
-    fn discrete_gradient_at(&self, from: Vector, to: Vector) -> Vector {
-        discrete_gradient(self, [from, to])
-    }
-}
-
-/// The routines themselves, so that what follows is compiled only once.
-trait ClosedForms: Carried {
-    fn closed_potential(&self, position: Vector) -> (f64, Vector);
-    fn closed_field(&self, position: Vector) -> Vector;
-    fn closed_quotients(&self, ends: [Vector; 2]) -> Vector;
-}
-
-impl<K: Kernel> ClosedForms for K {
-    fn closed_potential(&self, position: Vector) -> (f64, Vector) {
-        let (value, gradient) = self.potential(position.map(Portable::of));
+    fn closed_potential(&self, position: Vector, time: f64) -> (f64, Vector) {
+        let (value, gradient) = self.potential(position.map(Portable::of), Portable::of(time));
         (value.get(), gradient.map(Portable::get))
     }
 
-    fn closed_field(&self, position: Vector) -> Vector {
-        self.magnetic_field(position.map(Portable::of)).map(Portable::get)
+    fn closed_field(&self, position: Vector, time: f64) -> Vector {
+        self.magnetic_field(position.map(Portable::of), Portable::of(time)).map(Portable::get)
     }
 
-    fn closed_quotients(&self, ends: [Vector; 2]) -> Vector {
+    fn closed_electric_field(&self, position: Vector, time: f64) -> Vector {
+        self.electric_field(position.map(Portable::of), Portable::of(time)).map(Portable::get)
+    }
+
+    fn closed_quotients(&self, ends: [Vector; 2], time: f64) -> Vector {
         let [from, to] = ends.map(|end| end.map(Portable::of));
-        self.discrete_gradient(from, to).map(Portable::get)
+        self.discrete_gradient(from, to, Portable::of(time)).map(Portable::get)
+    }
+
+    fn oscillation(&self, position: Vector, time: f64) -> f64 {
+        self.tempo(position.map(Portable::of), Portable::of(time)).get().sqrt()
+    }
+}
+
+/// The completed fields at one time.
+#[derive(Clone, Copy)]
+pub struct FieldsAt<'a> {
+    kernel: &'a dyn Fields,
+    time: f64,
+}
+
+impl FieldsAt<'_> {
+    /// U and ∇U.
+    pub fn potential_at(self, position: Vector) -> (f64, Vector) {
+        potential(self, position)
+    }
+
+    /// B.
+    pub fn magnetic_field_at(self, position: Vector) -> Vector {
+        let field = self.kernel.closed_field(position, self.time);
+        if is_finite(field) { field } else { completed_field(self, position, field) }
+    }
+
+    /// The part of E that does not come from U.
+    pub fn electric_field_at(self, position: Vector) -> Vector {
+        let field = self.kernel.closed_electric_field(position, self.time);
+        if is_finite(field) { field } else { completed_electric_field(self, position, field) }
+    }
+
+    /// ∇U − E.
+    pub fn uphill_at(self, position: Vector) -> Vector {
+        let (gradient, field) = (self.potential_at(position).1, self.electric_field_at(position));
+        std::array::from_fn(|axis| gradient[axis] - field[axis])
+    }
+
+    /// The coordinate increment discrete gradient G(from, to).
+    pub fn discrete_gradient_at(self, from: Vector, to: Vector) -> Vector {
+        discrete_gradient(self, [from, to])
+    }
+
+    fn closed_potential(self, position: Vector) -> (f64, Vector) {
+        self.kernel.closed_potential(position, self.time)
+    }
+
+    fn closed_quotients(self, ends: [Vector; 2]) -> Vector {
+        self.kernel.closed_quotients(ends, self.time)
+    }
+
+    fn unbounded<const N: usize>(
+        self,
+        expression: impl Fn(&Unbounded) -> &Expression,
+        reading: Reading,
+        coordinates: &[f64],
+    ) -> [f64; N] {
+        let unbounded = self.kernel.blueprint().unbounded();
+        let arguments = [&self.kernel.parameters(), &[self.time][..], coordinates].concat();
+        unbounded.evaluate(expression(unbounded), reading, &arguments)
     }
 }
 
@@ -75,64 +133,45 @@ fn or(known: Vector, other: Vector) -> Vector {
     std::array::from_fn(|axis| if known[axis].is_finite() { known[axis] } else { other[axis] })
 }
 
-fn unbounded<const N: usize>(
-    kernel: &dyn ClosedForms,
-    expression: fn(&Unbounded) -> &Expression,
-    reading: Reading,
-    coordinates: &[f64],
-) -> [f64; N] {
-    let unbounded = kernel.blueprint().unbounded();
-    unbounded.evaluate(
-        expression(unbounded),
-        reading,
-        &[&kernel.parameters(), coordinates].concat(),
-    )
-}
-
 /// U, from the `closed` value if that can be trusted.
-fn value(kernel: &dyn ClosedForms, at: Vector, closed: f64) -> f64 {
-    if closed.is_finite() || !kernel.blueprint().may_overflow {
+fn value(fields: FieldsAt<'_>, at: Vector, closed: f64) -> f64 {
+    if closed.is_finite() || !fields.kernel.blueprint().may_overflow {
         return closed;
     }
-    unbounded::<1>(kernel, |all| &all.potential, Reading::AsWritten, &at)[0]
+    fields.unbounded::<1>(|all| &all.potential, Reading::AsWritten, &at)[0]
 }
 
-fn potential(kernel: &dyn ClosedForms, at: Vector) -> (f64, Vector) {
-    let (closed, mut gradient) = kernel.closed_potential(at);
-    let value = value(kernel, at, closed);
+fn potential(fields: FieldsAt<'_>, at: Vector) -> (f64, Vector) {
+    let (closed, mut gradient) = fields.closed_potential(at);
+    let value = value(fields, at, closed);
     if !value.is_finite() {
         return (value, [f64::NAN; 3]);
     }
-    gradient = completed(gradient, [at], &|[at]| kernel.closed_potential(at).1);
+    gradient = completed(gradient, [at], &|[at]| fields.closed_potential(at).1);
     if !is_finite(gradient) {
-        gradient = or(gradient, unbounded(kernel, |all| &all.gradient, Reading::Flat, &at));
+        gradient = or(gradient, fields.unbounded(|all| &all.gradient, Reading::Flat, &at));
     }
     (value, gradient)
 }
 
 #[cold]
-fn completed_field(kernel: &dyn ClosedForms, at: Vector, closed: Vector) -> Vector {
-    let blueprint = kernel.blueprint();
+fn completed_field(fields: FieldsAt<'_>, at: Vector, closed: Vector) -> Vector {
+    let blueprint = fields.kernel.blueprint();
     if !(blueprint.may_overflow || blueprint.has_vector_potential) {
         return closed;
     }
-    let written = unbounded(kernel, |all| &all.written_field, Reading::AsWritten, &at);
+    let written = fields.unbounded(|all| &all.written_field, Reading::AsWritten, &at);
     if !blueprint.has_vector_potential {
         return or(closed, written);
     }
     if !(is_finite(written)
-        && is_finite(unbounded(kernel, |all| &all.vector_potential, Reading::AsWritten, &at)))
+        && is_finite(fields.unbounded(|all| &all.vector_potential, Reading::AsWritten, &at)))
     {
         return closed;
     }
-    let (all, parameters) = (blueprint.unbounded(), kernel.parameters());
     let slope = |component: usize, axis: usize| {
         let evaluate = |reading, at: Vector| {
-            all.evaluate::<1>(
-                &all.shear[component][axis],
-                reading,
-                &[&parameters[..], &at].concat(),
-            )[0]
+            fields.unbounded::<1>(|all| &all.shear[component][axis], reading, &at)[0]
         };
         let closed = |[at]: [Vector; 1]| evaluate(Reading::Closed, at);
         let known = Some(closed([at])).filter(|slope| slope.is_finite());
@@ -147,24 +186,40 @@ fn completed_field(kernel: &dyn ClosedForms, at: Vector, closed: Vector) -> Vect
     })
 }
 
-fn discrete_gradient(kernel: &dyn ClosedForms, ends @ [from, to]: [Vector; 2]) -> Vector {
-    let closed = kernel.closed_quotients(ends);
+/// ∂A/∂t has no closed form at the very time at which a formula changes its branch.
+#[cold]
+fn completed_electric_field(fields: FieldsAt<'_>, at: Vector, closed: Vector) -> Vector {
+    let written = fields.unbounded(|all| &all.written_electric_field, Reading::AsWritten, &at);
+    let potential = fields.unbounded(|all| &all.vector_potential, Reading::AsWritten, &at);
+    if !(is_finite(written) && is_finite(potential)) {
+        return closed;
+    }
+    let around = std::array::from_fn(|axis| {
+        from_both_sides([[fields.time; 3]], 0, &|[[time, ..]]| {
+            fields.kernel.closed_electric_field(at, time)[axis]
+        })
+    });
+    or(or(closed, around), fields.unbounded(|all| &all.electric_field, Reading::Flat, &at))
+}
+
+fn discrete_gradient(fields: FieldsAt<'_>, ends @ [from, to]: [Vector; 2]) -> Vector {
+    let closed = fields.closed_quotients(ends);
     if is_finite(closed) {
         return closed;
     }
     let corners = [0, 1, 2, 3].map(|moved| {
         let corner = std::array::from_fn(|axis| if axis < moved { to[axis] } else { from[axis] });
-        value(kernel, corner, kernel.closed_potential(corner).0)
+        value(fields, corner, fields.closed_potential(corner).0)
     });
     if !corners.iter().all(|value| value.is_finite()) {
         return closed;
     }
-    let gradient = completed(closed, ends, &|ends| kernel.closed_quotients(ends));
+    let gradient = completed(closed, ends, &|ends| fields.closed_quotients(ends));
     if is_finite(gradient) {
         return gradient;
     }
     let quotients: Vector =
-        unbounded(kernel, |all| &all.discrete_gradient, Reading::Flat, ends.as_flattened());
+        fields.unbounded(|all| &all.discrete_gradient, Reading::Flat, ends.as_flattened());
     // A part that is infinite at one end only counts as flat there. Then only the true change is right.
     let checked = std::array::from_fn(|axis| {
         let (length, [before, after]) = (to[axis] - from[axis], [corners[axis], corners[axis + 1]]);

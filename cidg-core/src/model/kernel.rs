@@ -2,112 +2,236 @@
 
 use super::blueprint::Carried;
 use crate::numbers::lane::{Lane, Portable};
+use crate::numbers::support::squared;
 
 /// A 3×3 matrix, row by row.
 pub type Matrix<L> = [[L; 3]; 3];
 
-/// One Newton iteration of a CIDG step. The unknown `u` is the mean velocity less the old one.
+/// A step or a stage of one.
 #[derive(Clone, Copy)]
-pub struct Newton<L> {
-    /// F(u) = u − (k τ / 2) (w × B − G), with w = v + u.
-    pub residual: [L; 3],
-    /// ∂Fᵢ/∂uⱼ.
-    pub jacobian: Matrix<L>,
-    /// The next iterate, u − J⁻¹ F.
-    pub next: [L; 3],
-    /// J⁻¹ u − u, which is about how much u changes in the time τ / 2 as the velocity turns.
-    pub trend: [L; 3],
-    /// The B in F.
-    pub field: [L; 3],
+pub struct Span<L> {
+    /// Its length.
+    pub tau: L,
+    /// q/m.
+    pub k: L,
+    /// When a step begins. For a routine it is when the fields are taken.
+    pub time: L,
+    /// 1/c, or 0 without relativity.
+    pub slowness: L,
 }
 
-/// A model's parameter values, with its generated functions as methods.
-pub trait Kernel: Carried + Clone + Send + Sync + 'static {
+impl<L: Lane> Span<L> {
+    /// The stage that takes this `fraction` of a step once so much of it is `done`, at its middle.
+    #[inline(always)]
+    pub(crate) fn stage(self, done: f64, fraction: f64) -> Self {
+        let time = self.tau.mul_add(L::of(done + 0.5 * fraction), self.time);
+        Self { tau: self.tau * L::of(fraction), time, ..self }
+    }
+
+    /// γ at the proper velocity `u`.
+    #[inline(always)]
+    pub(crate) fn gamma(self, u: [L; 3]) -> L {
+        (self.slowness * self.slowness).mul_add(squared(u), L::of(1.0)).sqrt()
+    }
+}
+
+impl Span<f64> {
+    /// The same in every lane.
+    #[inline(always)]
+    pub(crate) fn lanes<L: Lane>(self) -> Span<L> {
+        let Self { tau, k, time, slowness } = self;
+        Span { tau: L::of(tau), k: L::of(k), time: L::of(time), slowness: L::of(slowness) }
+    }
+}
+
+impl Span<Portable> {
+    pub(crate) fn get(self) -> Span<f64> {
+        let Self { tau, k, time, slowness } = self;
+        Span { tau: tau.get(), k: k.get(), time: time.get(), slowness: slowness.get() }
+    }
+}
+
+/// One Newton iteration of a CIDG stage. For a full orbit the unknown `u` is half the change of the
+/// velocity, and F(u) = u − (k τ / 2) (w × B + E − G) with w = (v + u)/Γ.
+#[derive(Clone, Copy)]
+pub struct Newton<L, const N: usize = 3> {
+    /// F(u).
+    pub residual: [L; N],
+    /// ∂Fᵢ/∂uⱼ.
+    pub jacobian: [[L; N]; N],
+    /// The next iterate, u − J⁻¹ F.
+    pub next: [L; N],
+    /// For a full orbit J⁻¹ u − u, which is about how much u changes in the time τ / 2.
+    pub trend: [L; N],
+    /// The B in F.
+    pub field: [L; 3],
+    /// τ/Γ at the next iterate: the distance that the stage covers for each unit of proper velocity.
+    pub flight: L,
+}
+
+impl<const N: usize> Newton<Portable, N> {
+    pub(crate) fn get(self) -> Newton<f64, N> {
+        Newton {
+            residual: self.residual.map(Portable::get),
+            jacobian: self.jacobian.map(|row| row.map(Portable::get)),
+            next: self.next.map(Portable::get),
+            trend: self.trend.map(Portable::get),
+            field: self.field.map(Portable::get),
+            flight: self.flight.get(),
+        }
+    }
+}
+
+/// What the run time may assume about a model in one motion.
+#[derive(Clone, Copy, Debug)]
+pub struct Traits {
+    /// Some field has a kink or a jump.
+    pub piecewise: bool,
+    /// No force does work. A jump in U does, though it has no gradient.
+    pub keeps_speed: bool,
+    /// Some field depends on time.
+    pub timed: bool,
+    /// There is an electric field that does not come from U.
+    pub electric: bool,
+    /// The state holds γv.
+    pub relativistic: bool,
+}
+
+/// A model's parameter values, with generated functions as methods.
+pub trait Routines: Clone + Send + Sync + 'static {
     /// The operations in one Newton iteration.
     const OPERATIONS: usize;
-    /// Whether U or B has a kink or a jump.
-    const PIECEWISE: bool;
+    /// A compiled kernel's traits, for which no other case is compiled. The tape has none.
+    const TRAITS: Option<Traits>;
+    /// Whether a second copy of the iteration is worth its compile time. Larger kernels have enough
+    /// independent work of their own.
+    const SMALL: bool = Self::OPERATIONS <= 400;
+
+    /// The traits, also of a kernel that learns them only at run time.
+    #[inline(always)]
+    fn traits(&self) -> Traits {
+        const { Self::TRAITS.expect("such a kernel has its own `traits`") }
+    }
+}
+
+/// A model's fields, and the steps of a full orbit. With relativity a `velocity` is γv.
+pub trait Kernel: Routines + Carried {
     /// Whether U is a sum of functions of one coordinate each, so that CIDG-II equals CIDG-I.
     const SEPARABLE: bool;
     /// The components of ∇U that are not zero everywhere.
     const GRADIENT_PATTERN: [bool; 3];
     /// The components of B that are not zero everywhere.
     const FIELD_PATTERN: [bool; 3];
-    /// Whether U is constant, so that the speed never changes. A jump in U has no gradient either.
-    const KEEPS_SPEED: bool;
-    /// Whether a second copy of the iteration is worth its compile time. Larger kernels have enough
-    /// independent work of their own.
-    const SMALL: bool = Self::OPERATIONS <= 400;
-
-    /// [`PIECEWISE`](Self::PIECEWISE), for a kernel that learns it only at run time.
-    #[inline(always)]
-    fn is_piecewise(&self) -> bool {
-        Self::PIECEWISE
-    }
-
-    /// The same for [`KEEPS_SPEED`](Self::KEEPS_SPEED).
-    #[inline(always)]
-    fn keeps_speed(&self) -> bool {
-        Self::KEEPS_SPEED
-    }
 
     /// U and ∇U.
-    fn potential<L: Lane>(&self, position: [L; 3]) -> (L, [L; 3]);
+    fn potential<L: Lane>(&self, position: [L; 3], time: L) -> (L, [L; 3]);
     /// B.
-    fn magnetic_field<L: Lane>(&self, position: [L; 3]) -> [L; 3];
-    /// ∂²U/∂xᵢ∂xⱼ and ∂Bᵢ/∂xⱼ.
-    fn derivatives<L: Lane>(&self, position: [L; 3]) -> (Matrix<L>, Matrix<L>);
+    fn magnetic_field<L: Lane>(&self, position: [L; 3], time: L) -> [L; 3];
+    /// ∂(∇U − E)ᵢ/∂xⱼ and ∂Bᵢ/∂xⱼ.
+    fn derivatives<L: Lane>(&self, position: [L; 3], time: L) -> (Matrix<L>, Matrix<L>);
     /// The coordinate increment discrete gradient G(from, to).
-    fn discrete_gradient<L: Lane>(&self, from: [L; 3], to: [L; 3]) -> [L; 3];
-    /// Half the change of velocity in a Boris step of length `tau`, with q/m = `k`, and the B in it.
-    fn boris<L: Lane>(&self, position: [L; 3], velocity: [L; 3], tau: L, k: L) -> ([L; 3], [L; 3]);
+    fn discrete_gradient<L: Lane>(&self, from: [L; 3], to: [L; 3], time: L) -> [L; 3];
 
-    /// The Newton iteration of a CIDG-I step of length `tau`, with q/m = `k`.
-    fn cidg_i<L: Lane>(
-        &self,
-        position: [L; 3],
-        velocity: [L; 3],
-        tau: L,
-        k: L,
-    ) -> impl Fn([L; 3]) -> Newton<L>;
+    /// The part of E that does not come from U.
+    #[inline(always)]
+    fn electric_field<L: Lane>(&self, _position: [L; 3], _time: L) -> [L; 3] {
+        [L::of(0.0); 3]
+    }
+
+    /// The square of the highest angular frequency at which a field oscillates.
+    #[inline(always)]
+    fn tempo<L: Lane>(&self, _position: [L; 3], _time: L) -> L {
+        L::of(0.0)
+    }
+
+    /// Half the change of velocity in a Boris step, and the B in it.
+    fn boris<L: Lane>(&self, position: [L; 3], velocity: [L; 3], span: Span<L>)
+    -> ([L; 3], [L; 3]);
+
+    /// The Newton iteration of a CIDG-I step.
+    fn cidg_i<L: Lane>(&self, x: [L; 3], v: [L; 3], span: Span<L>) -> impl Fn([L; 3]) -> Newton<L>;
 
     /// The same for CIDG-II. A separable model leaves it out.
     #[inline(always)]
     fn cidg_ii<L: Lane>(
         &self,
-        position: [L; 3],
-        velocity: [L; 3],
-        tau: L,
-        k: L,
+        x: [L; 3],
+        v: [L; 3],
+        span: Span<L>,
     ) -> impl Fn([L; 3]) -> Newton<L> {
-        self.cidg_i(position, velocity, tau, k)
+        self.cidg_i(x, v, span)
     }
 
-    /// CIDG-I with B at Boris's point, x + τ v / 2.
+    /// CIDG-I with B at Boris's point, x + τ v / 2Γ.
     fn cidg_b_i<L: Lane>(
         &self,
-        position: [L; 3],
-        velocity: [L; 3],
-        tau: L,
-        k: L,
+        x: [L; 3],
+        v: [L; 3],
+        span: Span<L>,
     ) -> impl Fn([L; 3]) -> Newton<L>;
 
     /// The same for CIDG-II. A separable model leaves it out.
     #[inline(always)]
     fn cidg_b_ii<L: Lane>(
         &self,
-        position: [L; 3],
-        velocity: [L; 3],
-        tau: L,
-        k: L,
+        x: [L; 3],
+        v: [L; 3],
+        span: Span<L>,
     ) -> impl Fn([L; 3]) -> Newton<L> {
-        self.cidg_b_i(position, velocity, tau, k)
+        self.cidg_b_i(x, v, span)
     }
+}
+
+/// A guiding centre's unknowns are its mean velocity times the old γ, and half the change of u∥.
+pub type CentreNewton<L> = Newton<L, 4>;
+
+/// How a guiding centre moves where it is.
+#[derive(Clone, Copy)]
+pub struct Rates<L> {
+    /// X′.
+    pub velocity: [L; 3],
+    /// B.
+    pub field: [L; 3],
+    /// u∥′.
+    pub acceleration: L,
+    /// b · B* / |B|, which is 1 for a small gyro-radius.
+    pub alignment: L,
+    /// γ.
+    pub gamma: L,
+    /// u∥² + 2 μ |B|.
+    pub speed_squared: L,
+    /// ‖∇B‖² / B².
+    pub steepness: L,
+}
+
+/// The routines of a guiding centre at `x`, whose `gyration` is u∥ and μ.
+pub trait CentreKernel: Routines {
+    /// The right-hand sides of its equations.
+    fn rates<L: Lane>(&self, x: [L; 3], gyration: [L; 2], span: Span<L>) -> Rates<L>;
+    /// The square of the angular frequency at which those change.
+    fn frequency_squared<L: Lane>(&self, x: [L; 3], gyration: [L; 2], span: Span<L>) -> L;
+
+    /// The Newton iteration of a forward sweep. With the weights w that come with it, a residual F
+    /// changes the energy by 2 w · F.
+    fn centre_i<L: Lane>(
+        &self,
+        x: [L; 3],
+        gyration: [L; 2],
+        span: Span<L>,
+    ) -> impl Fn([L; 4]) -> (CentreNewton<L>, [L; 4]);
+
+    /// The same for a backward sweep.
+    fn centre_ii<L: Lane>(
+        &self,
+        x: [L; 3],
+        gyration: [L; 2],
+        span: Span<L>,
+    ) -> impl Fn([L; 4]) -> (CentreNewton<L>, [L; 4]);
 }
 
 /// Returns its closure, which gets its signature and a place for an attribute that way.
 #[inline(always)]
-pub fn iteration<L: Lane, F: Fn([L; 3]) -> Newton<L>>(iterate: F) -> F {
+pub fn iteration<L: Lane, const N: usize, R, F: Fn([L; N]) -> R>(iterate: F) -> F {
     iterate
 }
 
@@ -144,17 +268,8 @@ pub fn newton_at<const AT_BORIS_POINT: bool, K: Kernel>(
     kernel: &K,
     sweep: Sweep,
     [position, velocity, u]: [[f64; 3]; 3],
-    tau: f64,
-    k: f64,
+    span: Span<f64>,
 ) -> Newton<f64> {
     let [position, velocity, u] = [position, velocity, u].map(|a| a.map(Portable::of));
-    let (tau, k) = (Portable::of(tau), Portable::of(k));
-    let newton = with_iteration!(kernel: K, AT_BORIS_POINT, sweep, (position, velocity, tau, k), |iterate| iterate(u));
-    Newton {
-        residual: newton.residual.map(Portable::get),
-        jacobian: newton.jacobian.map(|row| row.map(Portable::get)),
-        next: newton.next.map(Portable::get),
-        trend: newton.trend.map(Portable::get),
-        field: newton.field.map(Portable::get),
-    }
+    with_iteration!(kernel: K, AT_BORIS_POINT, sweep, (position, velocity, span.lanes()), |iterate| iterate(u)).get()
 }

@@ -10,12 +10,12 @@ mod unbounded;
 use cidg_ir::Magnetism;
 use nalgebra::Vector3;
 
-use self::blueprint::Carried;
+use self::blueprint::{Carried, Derived};
 use self::fields::Fields;
-use self::kernel::Kernel;
+use self::kernel::{CentreKernel, Kernel};
 use self::tape::Tape;
 
-/// A potential U(x) and a magnetic field B(x), from `#[cidg_model]` or from a model file.
+/// A potential U, a magnetic field B and perhaps an electric field E, from `#[cidg_model]` or from a model file.
 ///
 /// Nothing else implements this trait.
 #[diagnostic::on_unimplemented(note = "put `#[cidg_model]` on the `impl` block of `{Self}`")]
@@ -37,13 +37,14 @@ pub trait Model: Generated {
     ///
     /// It walks from `from` to `to` along x, then y, then z. Each component is the change of U on
     /// that leg over the leg's length, or the partial derivative where the leg has no length.
+    /// A potential that depends on time is taken at time 0.
     fn discrete_gradient(
         &self,
         from: impl Into<Vector3<f64>>,
         to: impl Into<Vector3<f64>>,
     ) -> Vector3<f64> {
         let kernel = Generated::cidg_kernel(self);
-        kernel.discrete_gradient_at(from.into().into(), to.into().into()).into()
+        kernel.at(0.0).discrete_gradient_at(from.into().into(), to.into().into()).into()
     }
 }
 
@@ -51,6 +52,12 @@ pub trait Model: Generated {
 pub trait Generated: Written {
     /// The generated functions.
     type Kernel: Kernel;
+    /// Those of the other motions. Each is the tape, unless it was asked for.
+    type Relativistic: Kernel + Derived;
+    /// See [`Relativistic`](Self::Relativistic).
+    type Centre: CentreKernel + Derived;
+    /// See [`Relativistic`](Self::Relativistic).
+    type RelativisticCentre: CentreKernel + Derived;
     /// Evaluates everything that does not depend on position.
     fn cidg_kernel(&self) -> Self::Kernel;
 }
@@ -62,12 +69,16 @@ pub trait Written {
         std::any::type_name::<Self>().to_owned()
     }
     /// `potential`.
-    fn potential_as_written(&self, _position: [f64; 3]) -> f64 {
+    fn potential_as_written(&self, _position: [f64; 3], _time: f64) -> f64 {
         0.0
     }
     /// `magnetic_field` and `vector_potential`.
-    fn magnetism_as_written(&self, _position: [f64; 3]) -> Magnetism {
+    fn magnetism_as_written(&self, _position: [f64; 3], _time: f64) -> Magnetism {
         Magnetism::default()
+    }
+    /// `electric_field`.
+    fn electric_field_as_written(&self, _position: [f64; 3], _time: f64) -> [f64; 3] {
+        [0.0; 3]
     }
 }
 
@@ -81,6 +92,9 @@ impl<M: Model> Model for OnTape<M> {
 
 impl<M: Generated> Generated for OnTape<M> {
     type Kernel = Tape;
+    type Relativistic = Tape;
+    type Centre = Tape;
+    type RelativisticCentre = Tape;
 
     fn cidg_kernel(&self) -> Tape {
         Tape::of(&self.0.cidg_kernel())
@@ -88,11 +102,15 @@ impl<M: Generated> Generated for OnTape<M> {
 }
 
 impl<M: Written> Written for OnTape<M> {
-    fn potential_as_written(&self, position: [f64; 3]) -> f64 {
-        self.0.potential_as_written(position)
+    fn potential_as_written(&self, position: [f64; 3], time: f64) -> f64 {
+        self.0.potential_as_written(position, time)
     }
 
-    fn magnetism_as_written(&self, position: [f64; 3]) -> Magnetism {
-        self.0.magnetism_as_written(position)
+    fn magnetism_as_written(&self, position: [f64; 3], time: f64) -> Magnetism {
+        self.0.magnetism_as_written(position, time)
+    }
+
+    fn electric_field_as_written(&self, position: [f64; 3], time: f64) -> [f64; 3] {
+        self.0.electric_field_as_written(position, time)
     }
 }

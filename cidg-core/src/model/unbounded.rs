@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use cidg_ir::calculus::{Purpose, coordinates, discrete_gradient, ends, jacobian};
+use cidg_ir::calculus::{Purpose, coordinates, discrete_gradient, ends, jacobian, time};
 use cidg_ir::graph::{Graph, Id, Op};
 use cidg_ir::{Definition, Magnetism};
 
@@ -18,11 +18,13 @@ const MAX_PLACES: usize = 16;
 
 pub(super) struct Unbounded {
     graph: Graph,
-    /// U, B and A as they were written.
+    /// U, B, A and E as they were written.
     pub potential: Expression,
     pub written_field: Expression,
     pub vector_potential: Expression,
+    pub written_electric_field: Expression,
     /// What is derived from them.
+    pub electric_field: Expression,
     pub gradient: Expression,
     /// ∂Aᵢ/∂xⱼ.
     pub shear: [[Expression; 3]; 3],
@@ -30,7 +32,7 @@ pub(super) struct Unbounded {
 }
 
 pub(super) struct Expression {
-    /// The parameters, then the coordinates of each point.
+    /// The parameters, the time, and then the coordinates of each point.
     arguments: Vec<Id>,
     nodes: Vec<Id>,
     roots: Vec<Id>,
@@ -52,7 +54,9 @@ impl Unbounded {
         let (mut graph, fields) = definition.fields();
         let (point, ends) = (coordinates(&mut graph), ends(&mut graph));
         let quotients = discrete_gradient(&mut graph, fields.potential, ends, [0, 1, 2]);
-        let parameters: Vec<Id> = definition.parameters().into_iter().map(|(_, id)| id).collect();
+        let mut parameters: Vec<Id> =
+            definition.parameters().into_iter().map(|(_, id)| id).collect();
+        parameters.push(time(&mut graph));
         let Magnetism { field, vector_potential } = definition.magnetism;
         let vector_potential = vector_potential.unwrap_or([graph.zero(); 3]);
         let shear = jacobian(&mut graph, vector_potential, point, Purpose::Force);
@@ -65,6 +69,8 @@ impl Unbounded {
             potential: expression(&point, &[definition.potential]),
             written_field: expression(&point, &field),
             vector_potential: expression(&point, &vector_potential),
+            written_electric_field: expression(&point, &definition.electric_field),
+            electric_field: expression(&point, &fields.electric),
             gradient: expression(&point, &fields.gradient),
             shear: shear.map(|row| row.map(|slope| expression(&point, &[slope]))),
             discrete_gradient: expression(ends.as_flattened(), &quotients),

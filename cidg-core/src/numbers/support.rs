@@ -20,6 +20,12 @@ pub fn abs<L: Lane>(x: L) -> L {
     x.abs()
 }
 
+/// The square of a vector's length.
+#[inline(always)]
+pub(crate) fn squared<L: Lane>([x, y, z]: [L; 3]) -> L {
+    z.mul_add(z, y.mul_add(y, x * x))
+}
+
 /// 1 / x.
 #[inline(always)]
 pub fn recip<L: Lane>(x: L) -> L {

@@ -1,16 +1,17 @@
-//! Runs a scheme for many steps: on the fast path while that works, and on the careful path for
+//! Takes many steps: on the fast path while that works, and on the careful path for
 //! each single step of a single particle where it does not.
 
 use std::marker::PhantomData;
 
-use crate::model::fields::Fields;
-use crate::model::kernel::Kernel;
+use crate::model::kernel::Span;
 use crate::numbers::lane::{InstructionSet, Lane, Mask, OnLanes, Portable};
 use crate::stepping::block::{BLOCK, Block, slots};
+use crate::stepping::dynamics::{Dynamics, Trial};
 use crate::stepping::error::{Error, Fault};
-use crate::stepping::peaks::{Gauge, Peaks, squared};
-use crate::stepping::scheme::{Log, Scheme};
-use crate::stepping::state::{Particles, State};
+use crate::stepping::motion::Motion;
+use crate::stepping::particles::Particles;
+use crate::stepping::peaks::{Gauge, Peaks};
+use crate::stepping::state::State;
 
 /// What one call is asked to do.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +20,8 @@ pub struct Run {
     pub step_size: f64,
     /// q/m.
     pub charge_to_mass: f64,
+    /// The equations. Every state that is stepped has been converted to them.
+    pub motion: Motion,
     /// The number of steps.
     pub steps: u64,
     /// Whether to check that U and B are finite at the start. A loop needs that only once.
@@ -45,11 +48,26 @@ impl Run {
         Ok(Self {
             step_size,
             charge_to_mass,
+            motion: Motion::default(),
             steps: 0,
             check_start: true,
             persists: true,
             instruction_set,
         })
+    }
+
+    /// The same with another step size and q/m.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with(self, step_size: f64, charge_to_mass: f64) -> Result<Self, Error> {
+        Self::new(step_size, charge_to_mass).map(|_| Self { step_size, charge_to_mass, ..self })
+    }
+
+    /// The step that begins at `time`.
+    #[inline(always)]
+    pub(crate) fn span(&self, time: f64) -> Span<f64> {
+        Span { tau: self.step_size, k: self.charge_to_mass, time, slowness: self.motion.slowness }
     }
 }
 
@@ -65,32 +83,30 @@ pub struct Books {
 pub type OnFailure<'a> = &'a mut dyn FnMut(usize, Error);
 
 /// Advances one particle, and returns the iterations that it took.
-pub fn advance_one<K: Kernel, S: Scheme>(
-    kernel: &K,
-    scheme: S,
+pub fn advance_one<D: Dynamics>(
+    dynamics: D,
     run: &Run,
     state: &mut State,
     mut peaks: Option<&mut Peaks>,
 ) -> Result<u64, Error> {
-    let job = Job { kernel, scheme, run };
+    let job = Job { dynamics, run };
     let fast = run.instruction_set.on_scalar(One(job, state, peaks.as_deref_mut()));
     fast.unwrap_or_else(|| job.all_careful(state, gauge(&mut peaks)))
 }
 
 /// Advances the particles in the `active` slots of a block, and leaves the other slots alone.
-pub fn advance_block<K: Kernel, S: Scheme>(
-    kernel: &K,
-    scheme: S,
+pub fn advance_block<D: Dynamics>(
+    dynamics: D,
     run: &Run,
     block: &mut Block,
     active: u32,
     mut books: Option<&mut Books>,
     on_failure: OnFailure<'_>,
 ) {
-    let job = Job { kernel, scheme, run };
+    let job = Job { dynamics, run };
     let many = Many { job, block, active, books: books.as_deref_mut(), on_failure };
     if run.instruction_set.on_vector(many).is_none() {
-        for_each_state(block, active, on_failure, &mut |slot, state| {
+        for_each_state(block, run.motion, active, on_failure, &mut |slot, state| {
             job.in_slot(&mut books, slot, |job, gauge| job.all_careful(state, gauge).map(drop))
         });
     }
@@ -101,18 +117,10 @@ fn gauge<'a>(peaks: &'a mut Option<&mut Peaks>) -> Option<Gauge<'a>> {
     peaks.as_mut().map(|peaks| peaks.from(0))
 }
 
-struct Job<'a, K, S> {
-    kernel: &'a K,
-    scheme: S,
+#[derive(Clone, Copy)]
+struct Job<'a, D> {
+    dynamics: D,
     run: &'a Run,
-}
-
-impl<K, S: Copy> Copy for Job<'_, K, S> {}
-
-impl<K, S: Copy> Clone for Job<'_, K, S> {
-    fn clone(&self) -> Self {
-        *self
-    }
 }
 
 /// Where the fast path stopped.
@@ -124,7 +132,7 @@ enum Halt {
     InStep(u32, u64),
 }
 
-impl<K: Kernel, S: Scheme> Job<'_, K, S> {
+impl<D: Dynamics> Job<'_, D> {
     /// Takes the steps from `first` on, until one fails in some lane. Only `active` lanes are gauged.
     #[inline(always)]
     fn fast<L: Lane>(
@@ -136,23 +144,25 @@ impl<K: Kernel, S: Scheme> Job<'_, K, S> {
         (mut gauge, active): (Option<Gauge<'_>>, u32),
         iterations: &mut u64,
     ) -> Halt {
+        let common = Span { tau: h, ..self.run.span(0.0).lanes() };
         if check_start {
-            let (potential, _) = self.kernel.potential(particles.position());
-            let [bx, by, bz] = self.kernel.magnetic_field(particles.position());
-            let regular = (potential + bx + (by + bz)).is_finite() & particles.is_finite();
+            let regular =
+                self.dynamics.is_regular(particles, Span { time: particles.clock[0], ..common });
             if !regular.all() {
                 return Halt::AtStart((!regular).bits());
             }
         }
-        let k = L::of(self.run.charge_to_mass);
         for step in first..self.run.steps {
-            let mut log =
-                Log { iterations: 0, field_squared: gauge.is_some().then_some(L::of(0.0)) };
-            let (moved, converged) = self.scheme.fast_step(self.kernel, particles, h, k, &mut log);
+            let span = Span { time: particles.clock[0], ..common };
+            let Trial { mut moved, converged, iterations: taken, reading } =
+                self.dynamics.fast_step(particles, span, gauge.is_some());
             let good = converged & moved.is_finite();
-            *iterations += log.iterations;
-            if let (Some(gauge), Some(field)) = (&mut gauge, log.field_squared) {
-                gauge.note(good & Mask::from_bits(active), k * h, field, particles.velocity());
+            *iterations += taken;
+            if self.dynamics.is_timed() {
+                moved.tick(h);
+            }
+            if let Some(gauge) = &mut gauge {
+                gauge.note(good & Mask::from_bits(active), reading);
             }
             if !good.all() {
                 *particles = Particles::select(good, &moved, particles);
@@ -168,7 +178,7 @@ impl<K: Kernel, S: Scheme> Job<'_, K, S> {
         self,
         books: &mut Option<&mut Books>,
         slot: usize,
-        work: impl FnOnce(Job<'_, K, S>, Option<Gauge<'_>>) -> R,
+        work: impl FnOnce(Job<'_, D>, Option<Gauge<'_>>) -> R,
     ) -> R {
         let Some(books) = books else { return work(self, None) };
         let run = &Run { step_size: books.step_sizes[slot], ..*self.run };
@@ -199,23 +209,28 @@ impl<K: Kernel, S: Scheme> Job<'_, K, S> {
         gauge: Option<&mut Gauge<'_>>,
         iterations: &mut u64,
     ) -> Result<(), Error> {
-        let Run { step_size, charge_to_mass, .. } = *self.run;
-        let moved =
-            (self.scheme.careful_step(self.kernel, state, step_size, charge_to_mass, iterations))
-                .and_then(|moved| moved.is_finite().then_some(moved).ok_or(Fault::NotFinite))
-                .map_err(|fault| fault.at(step, state.position().into(), step_size))?;
-        if let Some(gauge) = gauge {
-            note_careful_step(self.kernel, gauge, [state, &moved], charge_to_mass, step_size);
+        let span = self.run.span(state.clock[0]);
+        let moved = (self.dynamics.careful_step(state, span, gauge, iterations))
+            .and_then(|moved| moved.is_finite().then_some(moved).ok_or(Fault::NotFinite))
+            .map_err(|fault| fault.at(step, state.position().into(), span.tau))?;
+        let mut moved = Particles::of(&moved);
+        if self.dynamics.is_timed() {
+            moved.tick(Portable::of(span.tau));
         }
-        *state = moved;
+        *state = moved.state(state.motion);
         Ok(())
+    }
+
+    #[cold]
+    fn check_start(self, state: &State) -> Result<(), Error> {
+        self.dynamics.check_start(state, self.run.span(state.clock[0]))
     }
 
     /// The whole run on a CPU without FMA.
     #[cold]
     fn all_careful(self, state: &mut State, mut gauge: Option<Gauge<'_>>) -> Result<u64, Error> {
         if self.run.check_start {
-            check_start(self.kernel, state)?;
+            self.check_start(state)?;
         }
         let mut iterations = 0;
         (0..self.run.steps)
@@ -224,50 +239,18 @@ impl<K: Kernel, S: Scheme> Job<'_, K, S> {
     }
 }
 
-/// Takes B about where the stages of a step meet it, and where it turned the particle back.
-fn note_careful_step(
-    fields: &dyn Fields,
-    gauge: &mut Gauge<'_>,
-    [before, after]: [&State; 2],
-    k: f64,
-    h: f64,
-) {
-    let ways = [after.position() - before.position(), h * before.velocity()];
-    for offset in ways.iter().flat_map(|way| [0.25, 0.5, 0.75].map(|share| share * way)) {
-        let field = fields.magnetic_field_at((before.position() + offset).into());
-        let velocity = Particles::of(before).velocity();
-        gauge.note(true, Portable::of(k * h), squared(field.map(Portable::of)), velocity);
-    }
-}
-
-/// Names what is wrong with a start, if anything is.
-#[cold]
-fn check_start(fields: &dyn Fields, state: &State) -> Result<(), Error> {
-    let position: [f64; 3] = state.position().into();
-    let singular = |quantity| Err(Error::SingularStart { quantity, position });
-    if !state.is_finite() {
-        let velocity = state.velocity().into();
-        Err(Error::NonFiniteStart { position, velocity })
-    } else if !fields.potential_at(position).0.is_finite() {
-        singular("potential")
-    } else if !fields.magnetic_field_at(position).iter().all(|b| b.is_finite()) {
-        singular("magnetic field")
-    } else {
-        Ok(())
-    }
-}
-
 /// Applies `action` to the states in some slots, and returns the slots where it failed.
 #[cold]
 fn for_each_state(
     block: &mut Block,
+    motion: Motion,
     chosen: u32,
     on_failure: OnFailure<'_>,
     action: &mut dyn FnMut(usize, &mut State) -> Result<(), Error>,
 ) -> u32 {
     let mut failed = 0;
     for slot in slots(chosen) {
-        let mut state = block.state(slot);
+        let mut state = block.state(slot, motion);
         let outcome = action(slot, &mut state);
         block.set_state(slot, &state);
         if let Err(error) = outcome {
@@ -278,9 +261,9 @@ fn for_each_state(
     failed
 }
 
-struct One<'a, 'b, K, S>(Job<'a, K, S>, &'b mut State, Option<&'b mut Peaks>);
+struct One<'a, 'b, D>(Job<'a, D>, &'b mut State, Option<&'b mut Peaks>);
 
-impl<K: Kernel, S: Scheme> OnLanes for One<'_, '_, K, S> {
+impl<D: Dynamics> OnLanes for One<'_, '_, D> {
     type Output = Result<u64, Error>;
 
     #[inline]
@@ -300,14 +283,14 @@ impl<K: Kernel, S: Scheme> OnLanes for One<'_, '_, K, S> {
                         (gauge(&mut peaks), 1),
                         &mut taken,
                     );
-                    *state = particle.state();
+                    *state = particle.state(state.motion);
                     (halt, taken)
                 },
             );
             iterations += taken;
             match halt {
                 Halt::Finished => return Ok(iterations),
-                Halt::AtStart(_) => check_start(job.kernel, state)?,
+                Halt::AtStart(_) => job.check_start(state)?,
                 Halt::InStep(_, step) => {
                     job.retry(state, step, gauge(&mut peaks).as_mut(), &mut iterations)?;
                     next = step + 1;
@@ -318,17 +301,17 @@ impl<K: Kernel, S: Scheme> OnLanes for One<'_, '_, K, S> {
     }
 }
 
-struct Many<'a, 'b, K, S> {
-    job: Job<'a, K, S>,
+struct Many<'a, 'b, D> {
+    job: Job<'a, D>,
     block: &'b mut Block,
     active: u32,
     books: Option<&'b mut Books>,
     on_failure: OnFailure<'b>,
 }
 
-impl<K: Kernel, S: Scheme> OnLanes for Many<'_, '_, K, S> {
+impl<D: Dynamics> OnLanes for Many<'_, '_, D> {
     type Output = ();
-    const PAIRED: bool = K::SMALL;
+    const PAIRED: bool = D::IS_SMALL;
 
     #[inline]
     fn run<L: Lane>(self) {
@@ -342,12 +325,13 @@ impl<K: Kernel, S: Scheme> OnLanes for Many<'_, '_, K, S> {
                     #[inline(always)]
                     || {
                         align_frame();
-                        let mut particles = window.load(block);
+                        let is_timed = job.dynamics.is_timed();
+                        let mut particles = window.load(block, is_timed);
                         let common = L::of(job.run.step_size);
-                        if S::IS_CHEAP && books.is_none() {
+                        if D::IS_CHEAP && books.is_none() {
                             let halt =
                                 job.fast(&mut particles, common, next, check, (None, 0), &mut 0);
-                            window.store(&particles, block);
+                            window.store(&particles, block, is_timed);
                             return halt;
                         }
                         let h = match &books {
@@ -357,18 +341,22 @@ impl<K: Kernel, S: Scheme> OnLanes for Many<'_, '_, K, S> {
                         let gauged =
                             (books.as_mut().map(|books| books.peaks.from(offset)), window.active);
                         let halt = job.fast(&mut particles, h, next, check, gauged, &mut 0);
-                        window.store(&particles, block);
+                        window.store(&particles, block, is_timed);
                         halt
                     },
                 );
                 let mut retry = |lanes: u32, action: &mut dyn FnMut(usize, &mut State) -> _| {
-                    for_each_state(block, (lanes << offset) & active, on_failure, action)
+                    for_each_state(
+                        block,
+                        job.run.motion,
+                        (lanes << offset) & active,
+                        on_failure,
+                        action,
+                    )
                 };
                 active &= !match halt {
                     Halt::Finished => break,
-                    Halt::AtStart(lanes) => {
-                        retry(lanes, &mut |_, state| check_start(job.kernel, state))
-                    }
+                    Halt::AtStart(lanes) => retry(lanes, &mut |_, state| job.check_start(state)),
                     Halt::InStep(lanes, step) => {
                         next = step + 1;
                         retry(lanes, &mut |slot, state| {
@@ -404,10 +392,13 @@ impl<L: Lane> Window<L> {
     const FULL: u32 = (1 << L::WIDTH) - 1;
 
     #[inline(always)]
-    fn load(&self, block: &Block) -> Particles<L> {
-        let mut particles = Particles([L::of(0.0); _]);
-        for (lanes, row) in particles.0.iter_mut().zip(&block.0) {
+    fn load(&self, block: &Block, is_timed: bool) -> Particles<L> {
+        let mut particles = Particles { numbers: [L::of(0.0); _], clock: [L::of(0.0); 2] };
+        for (lanes, row) in particles.numbers.iter_mut().zip(&block.rows) {
             *lanes = self.load_row(row);
+        }
+        if is_timed {
+            particles.clock = [self.load_row(&block.clocks[0]), self.load_row(&block.clocks[1])];
         }
         particles
     }
@@ -424,13 +415,22 @@ impl<L: Lane> Window<L> {
     }
 
     #[inline(always)]
-    fn store(&self, particles: &Particles<L>, block: &mut Block) {
-        for (&(mut lanes), row) in particles.0.iter().zip(&mut block.0) {
-            let row = &mut row[self.offset..];
-            if self.active != Self::FULL {
-                lanes = L::select(Mask::from_bits(self.active), lanes, L::load(row));
-            }
-            lanes.store(row);
+    fn store(&self, particles: &Particles<L>, block: &mut Block, is_timed: bool) {
+        for (&lanes, row) in particles.numbers.iter().zip(&mut block.rows) {
+            self.store_row(lanes, row);
         }
+        if is_timed {
+            self.store_row(particles.clock[0], &mut block.clocks[0]);
+            self.store_row(particles.clock[1], &mut block.clocks[1]);
+        }
+    }
+
+    #[inline(always)]
+    fn store_row(&self, mut lanes: L, row: &mut [f64; BLOCK]) {
+        let row = &mut row[self.offset..];
+        if self.active != Self::FULL {
+            lanes = L::select(Mask::from_bits(self.active), lanes, L::load(row));
+        }
+        lanes.store(row);
     }
 }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use crate::stepping::block::{BLOCK, Block};
 use crate::stepping::driver::OnFailure;
 use crate::stepping::error::Error;
+use crate::stepping::motion::Motion;
 use crate::stepping::state::State;
 
 /// The least work, in steps of a block, that is worth handing to another thread.
@@ -16,12 +17,15 @@ const MIN_TASK: u64 = 128;
 
 /// Particles that are advanced together by [`Stepper::advance_all`](crate::Stepper::advance_all).
 ///
-/// Collect one from an iterator of [`State`]s. It takes 96 bytes for each particle.
+/// Collect one from an iterator of [`State`]s. It takes 112 bytes for each particle, and 16 more
+/// with relativity, time or guiding centres.
 #[derive(Clone, Default)]
 pub struct Ensemble {
     blocks: Vec<Block>,
     /// For each block, the slots that hold a particle that has not failed.
     running: Vec<u32>,
+    /// That of each particle. Those beyond its end have the default.
+    motions: Vec<Motion>,
     failures: BTreeMap<usize, Error>,
     len: usize,
 }
@@ -58,7 +62,7 @@ impl Ensemble {
     /// If `index` is out of range, as a slice does.
     pub fn state(&self, index: usize) -> State {
         let (block, slot) = self.locate(index);
-        self.blocks[block].state(slot)
+        self.blocks[block].state(slot, self.motions.get(index).copied().unwrap_or_default())
     }
 
     /// Replaces a particle. If it had failed, it runs again.
@@ -68,6 +72,12 @@ impl Ensemble {
     pub fn set_state(&mut self, index: usize, state: State) {
         let (block, slot) = self.locate(index);
         self.blocks[block].set_state(slot, &state);
+        if index >= self.motions.len() && state.motion != Motion::default() {
+            self.motions.resize(index + 1, Motion::default());
+        }
+        if let Some(motion) = self.motions.get_mut(index) {
+            *motion = state.motion;
+        }
         self.running[block] |= 1 << slot;
         self.failures.remove(&index);
     }
@@ -99,6 +109,28 @@ impl Ensemble {
         let len = self.len;
         assert!(index < len, "no particle {index} in an ensemble of {len}");
         (index / BLOCK, index % BLOCK)
+    }
+
+    /// Converts the running particles that have another `motion`, or records why that fails.
+    pub(crate) fn admit(
+        &mut self,
+        motion: Motion,
+        convert: &dyn Fn(&State) -> Result<State, Error>,
+    ) {
+        let count = if motion == Motion::default() { self.motions.len() } else { self.len };
+        for index in 0..count {
+            let (block, slot) = self.locate(index);
+            if self.motions.get(index) == Some(&motion) || self.running[block] & 1 << slot == 0 {
+                continue;
+            }
+            match convert(&self.state(index)) {
+                Ok(state) => self.set_state(index, state),
+                Err(error) => {
+                    self.running[block] &= !(1 << slot);
+                    self.failures.insert(index, error);
+                }
+            }
+        }
     }
 
     /// Hands every block to `advance`, which takes `steps` steps, and records the failures.

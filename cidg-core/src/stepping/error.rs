@@ -42,7 +42,7 @@ pub enum Error {
     )]
     #[non_exhaustive]
     SingularStart {
-        /// "potential" or "magnetic field".
+        /// What is not finite, such as "potential" or "magnetic field".
         quantity: &'static str,
         /// Where the particle is.
         position: [f64; 3],
@@ -81,6 +81,63 @@ pub enum Error {
         /// The step size.
         step_size: f64,
     },
+
+    /// The speed of light is not a positive number of a sensible size.
+    #[error("the speed of light is {light_speed:?}: give a positive one, in the model's units")]
+    #[non_exhaustive]
+    InvalidLightSpeed {
+        /// The value that was given.
+        light_speed: f64,
+    },
+
+    /// A relativistic particle was given a velocity that none can have.
+    #[error(
+        "the speed {speed:?} is not below that of light, {:?}: give a lower one, or else the \
+         proper velocity γv or the kinetic energy", *light_speed as f32
+    )]
+    #[non_exhaustive]
+    FasterThanLight {
+        /// The speed that was given.
+        speed: f64,
+        /// The speed of light.
+        light_speed: f64,
+    },
+
+    /// The fields depend on time and the state has none, or its time is not finite.
+    #[error("the state has no finite time, which fields that depend on time need: use `with_time`")]
+    UnknownTime,
+
+    /// The state holds what this stepper's equations have no place for.
+    #[error("the state is {state}, but the stepper's motion is another: {advice}")]
+    #[non_exhaustive]
+    OtherMotion {
+        /// What the state is.
+        state: &'static str,
+        /// How to make a stepper for it.
+        advice: &'static str,
+    },
+
+    /// The method does not solve these equations.
+    #[error("{method} cannot step {subject}: use a CIDG method, such as cidg-c")]
+    #[non_exhaustive]
+    UnsuitableMethod {
+        /// The method or its family.
+        method: &'static str,
+        /// What it was asked to step.
+        subject: &'static str,
+    },
+
+    /// The equations of a guiding centre do not hold at the start, or within a step.
+    #[error("no guiding centre can go on from {position:?}: {cause}; trace the full orbit instead")]
+    #[non_exhaustive]
+    NoGuidingCentre {
+        /// The steps that the call took before this one.
+        completed_steps: u64,
+        /// The last place at which there was one, or the start.
+        position: [f64; 3],
+        /// Why there is none.
+        cause: &'static str,
+    },
 }
 
 /// A hint for a particle that is next to an axis.
@@ -99,7 +156,8 @@ impl Error {
     pub fn completed_steps(&self) -> u64 {
         match self {
             Self::NonFiniteStep { completed_steps, .. }
-            | Self::NoConvergence { completed_steps, .. } => *completed_steps,
+            | Self::NoConvergence { completed_steps, .. }
+            | Self::NoGuidingCentre { completed_steps, .. } => *completed_steps,
             _ => 0,
         }
     }
@@ -109,7 +167,8 @@ impl Error {
     #[must_use]
     pub fn after(mut self, steps: u64) -> Self {
         if let Self::NonFiniteStep { completed_steps, .. }
-        | Self::NoConvergence { completed_steps, .. } = &mut self
+        | Self::NoConvergence { completed_steps, .. }
+        | Self::NoGuidingCentre { completed_steps, .. } = &mut self
         {
             *completed_steps = steps;
         }
@@ -124,6 +183,8 @@ pub enum Fault {
     NotFinite,
     /// See [`Error::NoConvergence`].
     NoConvergence,
+    /// See [`Error::NoGuidingCentre`].
+    NoCentre(&'static str),
 }
 
 impl Fault {
@@ -131,6 +192,7 @@ impl Fault {
         match self {
             Self::NotFinite => Error::NonFiniteStep { completed_steps, position, step_size },
             Self::NoConvergence => Error::NoConvergence { completed_steps, position, step_size },
+            Self::NoCentre(cause) => Error::NoGuidingCentre { completed_steps, position, cause },
         }
     }
 }

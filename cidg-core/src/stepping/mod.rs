@@ -1,12 +1,16 @@
 //! Advances particles with a model's kernel: the schemes, and the loops around them.
 
 pub mod block;
+pub mod centre;
 pub mod driver;
+pub mod dynamics;
 pub mod engine;
 pub mod ensemble;
 pub mod error;
-pub mod frequency;
 pub mod method;
+pub mod motion;
+pub mod orbit;
+pub mod particles;
 pub mod peaks;
 pub mod scheme;
 pub mod state;

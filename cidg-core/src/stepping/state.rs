@@ -1,167 +1,168 @@
-//! A particle's position and velocity.
+//! What a particle or its guiding centre is at one time.
 
 use std::fmt;
 
 use nalgebra::Vector3;
 
-use crate::numbers::lane::{Lane, Mask};
+use super::error::Error;
+use super::motion::Motion;
 
-/// The numbers that describe a particle: x, v, and the rounding carries of x and of v.
+/// The numbers that describe a particle: x, v or γv, and the rounding carries of both.
+///
+/// A guiding centre has u∥ and μ in place of v, and keeps its velocity in the places that are left.
 pub const COMPONENTS: usize = 12;
+pub(crate) const CENTRE_VELOCITY: [usize; 3] = [5, 10, 11];
 
-/// The position and velocity of one particle, both at the same time.
+/// The position and velocity of one particle, or of its guiding centre, both at the same time.
+///
+/// A stepper converts a state to its own motion: a velocity to γv, and a particle to its centre.
 ///
 /// A state also keeps what rounding took from each sum, and puts it back in the next step. So go
 /// on from the state itself: one rebuilt from its position and velocity is equal only to round-off.
 #[derive(Clone, Copy, PartialEq)]
-pub struct State(pub(crate) [f64; COMPONENTS]);
+pub struct State {
+    pub(crate) numbers: [f64; COMPONENTS],
+    /// The time and its carry, or zeros.
+    pub(crate) clock: [f64; 2],
+    pub(crate) motion: Motion,
+}
 
 impl State {
     /// A particle at `position` that moves with `velocity`.
     #[inline]
     pub fn new(position: impl Into<Vector3<f64>>, velocity: impl Into<Vector3<f64>>) -> Self {
-        let mut components = [0.0; COMPONENTS];
-        components[..3].copy_from_slice(position.into().as_slice());
-        components[3..6].copy_from_slice(velocity.into().as_slice());
-        Self(components)
+        let mut numbers = [0.0; COMPONENTS];
+        numbers[..3].copy_from_slice(position.into().as_slice());
+        numbers[3..6].copy_from_slice(velocity.into().as_slice());
+        Self { numbers, clock: [0.0; 2], motion: Motion::default() }
     }
 
-    /// Where the particle is.
+    /// A particle by its proper velocity γv, which keeps its digits however close to c it is.
+    ///
+    /// # Errors
+    /// If the speed of light is not positive and finite.
+    pub fn relativistic(
+        position: impl Into<Vector3<f64>>,
+        proper_velocity: impl Into<Vector3<f64>>,
+        light_speed: f64,
+    ) -> Result<Self, Error> {
+        let motion = Motion::default().with_light_speed(light_speed)?;
+        Ok(Self { motion, ..Self::new(position, proper_velocity) })
+    }
+
+    /// A guiding centre, by the part of γv along B and by μ = (γv⊥)² / 2|B|, which is per unit mass.
+    ///
+    /// A stepper refuses a negative μ. The centre's velocity is 0 until a stepper has seen it.
+    #[doc(alias = "guiding_center")]
+    pub fn guiding_centre(
+        position: impl Into<Vector3<f64>>,
+        u_parallel: f64,
+        magnetic_moment: f64,
+    ) -> Self {
+        let motion = Motion { is_centre: true, ..Motion::default() };
+        Self { motion, ..Self::new(position, [u_parallel, magnetic_moment, 0.0]) }
+    }
+
+    /// The same at `time`. Fields that depend on time need one, and their steps advance it.
+    #[must_use]
+    pub fn with_time(self, time: f64) -> Self {
+        if self.time() == Some(time) {
+            return self;
+        }
+        Self { clock: [time, 0.0], motion: Motion { is_timed: true, ..self.motion }, ..self }
+    }
+
+    /// The time, if it has one. A step through static fields drops it.
+    #[inline]
+    pub fn time(&self) -> Option<f64> {
+        self.motion.is_timed.then_some(self.clock[0])
+    }
+
+    /// Where the particle or the centre is.
     #[inline]
     pub fn position(&self) -> Vector3<f64> {
-        Vector3::new(self.0[0], self.0[1], self.0[2])
+        self.vector([0, 1, 2])
     }
 
-    /// How it moves.
+    /// How that moves.
     #[inline]
     pub fn velocity(&self) -> Vector3<f64> {
-        Vector3::new(self.0[3], self.0[4], self.0[5])
+        let held = self.vector([3, 4, 5]);
+        if self.motion.is_centre {
+            self.vector(CENTRE_VELOCITY)
+        } else if self.motion.is_relativistic() {
+            held / self.motion.gamma(held.norm())
+        } else {
+            held
+        }
     }
 
-    /// The same with the velocity's part along `normal` reversed, in its carry too.
+    /// A particle's γv, or its velocity without relativity. A guiding centre has none.
+    pub fn proper_velocity(&self) -> Option<Vector3<f64>> {
+        (!self.motion.is_centre).then(|| self.vector([3, 4, 5]))
+    }
+
+    /// A guiding centre's u∥ and μ, as [`guiding_centre`](Self::guiding_centre) takes them.
+    pub fn gyration(&self) -> Option<(f64, f64)> {
+        self.motion.is_centre.then_some((self.numbers[3], self.numbers[4]))
+    }
+
+    /// A state from its [`COMPONENTS`], as a file or a host has kept them.
+    #[doc(hidden)]
+    pub fn from_numbers(numbers: [f64; COMPONENTS], time: f64, motion: Motion) -> Self {
+        Self { numbers, clock: [if motion.is_timed { time } else { 0.0 }, 0.0], motion }
+    }
+
+    /// Its [`COMPONENTS`].
+    #[doc(hidden)]
+    pub fn numbers(&self) -> [f64; COMPONENTS] {
+        self.numbers
+    }
+
+    /// What those stand for.
+    #[doc(hidden)]
+    pub fn motion(&self) -> Motion {
+        self.motion
+    }
+
+    #[inline]
+    pub(crate) fn vector(&self, places: [usize; 3]) -> Vector3<f64> {
+        places.map(|place| self.numbers[place]).into()
+    }
+
+    /// The same with the velocity's part along `normal` reversed, in its carry too. Of a guiding
+    /// centre it is the part along B.
     pub(crate) fn mirrored(&self, normal: Vector3<f64>) -> Self {
         let mut mirrored = *self;
         for first in [3, 9] {
-            let vector = Vector3::from_column_slice(&self.0[first..first + 3]);
+            if self.motion.is_centre {
+                mirrored.numbers[first] *= -1.0;
+                continue;
+            }
+            let vector = self.vector([first, first + 1, first + 2]);
             let image = vector - 2.0 * vector.dot(&normal) / normal.norm_squared() * normal;
-            mirrored.0[first..first + 3].copy_from_slice(image.as_slice());
+            mirrored.numbers[first..first + 3].copy_from_slice(image.as_slice());
         }
         mirrored
     }
 
     pub(crate) fn is_finite(&self) -> bool {
-        self.0.iter().all(|component| component.is_finite())
+        self.numbers.iter().chain(&self.clock).all(|number| number.is_finite())
     }
 }
 
 impl fmt::Debug for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("State")
-            .field("position", &&self.0[..3])
-            .field("velocity", &&self.0[3..6])
-            .finish_non_exhaustive()
-    }
-}
-
-/// One state in each lane, as the schemes work on it.
-#[derive(Clone, Copy)]
-pub struct Particles<L>(pub(crate) [L; COMPONENTS]);
-
-impl<L: Lane> Particles<L> {
-    /// `state` in every lane.
-    #[inline(always)]
-    pub(crate) fn of(state: &State) -> Self {
-        let mut components = [L::of(0.0); COMPONENTS];
-        for (lanes, &value) in components.iter_mut().zip(&state.0) {
-            *lanes = L::of(value);
+        let mut fields = f.debug_struct("State");
+        fields.field("position", &&self.numbers[..3]);
+        match (self.gyration(), self.motion.is_relativistic()) {
+            (Some((u, mu)), _) => fields.field("u_parallel", &u).field("magnetic_moment", &mu),
+            (None, true) => fields.field("proper_velocity", &&self.numbers[3..6]),
+            (None, false) => fields.field("velocity", &&self.numbers[3..6]),
+        };
+        if let Some(time) = self.time() {
+            fields.field("time", &time);
         }
-        Self(components)
+        fields.finish_non_exhaustive()
     }
-
-    /// The state in the only lane of a scalar type.
-    #[inline(always)]
-    pub(crate) fn state(&self) -> State {
-        let mut components = [0.0; COMPONENTS];
-        for (value, lanes) in components.iter_mut().zip(&self.0) {
-            lanes.store(std::slice::from_mut(value));
-        }
-        State(components)
-    }
-
-    #[inline(always)]
-    pub(crate) fn position(&self) -> [L; 3] {
-        [self.0[0], self.0[1], self.0[2]]
-    }
-
-    #[inline(always)]
-    pub(crate) fn velocity(&self) -> [L; 3] {
-        [self.0[3], self.0[4], self.0[5]]
-    }
-
-    /// Moves for a time `tau` at the mean velocity v + `drift`, and adds 2 `kick` to the velocity.
-    #[inline(always)]
-    pub(crate) fn moved(&self, tau: L, drift: [L; 3], kick: [L; 3]) -> Self {
-        let old = &self.0;
-        let mut new = *old;
-        for i in 0..3 {
-            // Smallest first, or a steady force rounds alike in every step. A product with a decimal
-            // τ rounds with a bias too, so its error is kept.
-            let flight = tau * old[3 + i];
-            let carried = tau.mul_add(old[9 + i], old[6 + i]) + tau.mul_add(old[3 + i], -flight);
-            let shift = flight + tau.mul_add(drift[i], carried);
-            (new[i], new[6 + i]) = sum_and_carry(old[i], shift);
-            let change = L::of(2.0).mul_add(kick[i], old[9 + i]);
-            (new[3 + i], new[9 + i]) = sum_and_carry(old[3 + i], change);
-        }
-        Self(new)
-    }
-
-    /// [`moved`](Self::moved) by a `u` that only turns the velocity. What `u` lacks to keep the
-    /// speed exactly is less than an ulp, and goes into the carries, off the critical path.
-    #[inline(always)]
-    pub(crate) fn turned(&self, tau: L, u: [L; 3]) -> Self {
-        let mut new = self.moved(tau, u, u);
-        let (mut gain, mut square) = (L::of(0.0), L::of(0.0));
-        for (i, u) in u.into_iter().enumerate() {
-            // Without the carry: on a long step, a correction for it would feed back and grow.
-            let v = self.0[3 + i];
-            gain = u.mul_add(v, u.mul_add(u, gain));
-            square = v.mul_add(v, square);
-        }
-        // |v|² has grown by 4 `gain`. A particle at rest has nothing to restore.
-        let excess = (gain + gain) / square;
-        let excess = L::select(excess.is_finite(), excess, L::of(0.0));
-        for (i, u) in u.into_iter().enumerate() {
-            // Carries this small would round away beside 2 u, so what `moved` lost is put back.
-            let change = L::of(2.0).mul_add(u, self.0[9 + i]);
-            let lost = L::of(2.0).mul_add(u, -change) + self.0[9 + i];
-            new.0[9 + i] = (-excess).mul_add(new.0[3 + i], new.0[9 + i] + lost);
-        }
-        new
-    }
-
-    /// Where position and velocity are finite, and not so large that their sum overflows.
-    #[inline(always)]
-    pub(crate) fn is_finite(&self) -> L::Mask {
-        let c = &self.0;
-        ((c[0] + c[1] + c[2]) + (c[3] + c[4] + c[5])).is_finite()
-    }
-
-    /// `yes` where `mask` is true, `no` elsewhere.
-    #[inline(always)]
-    pub(crate) fn select(mask: L::Mask, yes: &Self, no: &Self) -> Self {
-        let mut chosen = *yes;
-        if !mask.all() {
-            for (lanes, &other) in chosen.0.iter_mut().zip(&no.0) {
-                *lanes = L::select(mask, *lanes, other);
-            }
-        }
-        chosen
-    }
-}
-
-#[inline(always)]
-fn sum_and_carry<L: Lane>(value: L, increment: L) -> (L, L) {
-    let sum = value + increment;
-    (sum, increment - (sum - value))
 }

@@ -8,7 +8,7 @@ use crate::model::fields::Fields;
 use crate::model::{Model, Written};
 use crate::stepping::method::Method;
 use crate::stepping::state::State;
-use crate::stepping::stepper::{Stepper, energy};
+use crate::stepping::stepper::{Stepper, energy, kinetic_energy};
 use crate::tracing::setup::{self, SetupError};
 
 /// The length of a vector, without overflow or underflow, and the same on every platform.
@@ -78,16 +78,19 @@ impl State {
 /// E × B drift removed. A quantity that has no meaning, as where B is zero, is NaN or infinite.
 #[derive(Clone, Copy, Debug)]
 pub struct Diagnostics {
-    position: Vector3<f64>,
-    velocity: Vector3<f64>,
+    centre: Vector3<f64>,
+    /// The parts of γv along and across B.
+    parallel: f64,
+    perpendicular: f64,
+    gamma: f64,
     energy: f64,
-    direction: Vector3<f64>,
+    kinetic_energy: f64,
     strength: f64,
     charge_to_mass: f64,
 }
 
 impl Diagnostics {
-    /// For a stepper without its types.
+    /// For a stepper without its types, and a state in its motion.
     #[doc(hidden)]
     pub fn new(
         model: &dyn Written,
@@ -95,26 +98,44 @@ impl Diagnostics {
         charge_to_mass: f64,
         state: &State,
     ) -> Self {
-        let field = Vector3::from(fields.magnetic_field_at(state.position().into()));
-        let strength = length(field);
+        let field =
+            Vector3::from(fields.at(state.clock[0]).magnetic_field_at(state.position().into()));
+        let (strength, held) = (length(field), state.vector([3, 4, 5]));
+        let (direction, mut centre) = (field / strength, state.position());
+        let (parallel, perpendicular) = match state.gyration() {
+            Some((parallel, moment)) => (parallel, (2.0 * moment * strength).sqrt()),
+            None => {
+                centre += held.cross(&direction) / (charge_to_mass * strength);
+                (held.dot(&direction), length(held.cross(&direction)))
+            }
+        };
+        let proper_speed =
+            if state.motion.is_centre { parallel.hypot(perpendicular) } else { length(held) };
         Self {
-            position: state.position(),
-            velocity: state.velocity(),
-            energy: energy(model, charge_to_mass, state),
-            direction: field / strength,
+            centre,
+            parallel,
+            perpendicular,
+            gamma: state.motion.gamma(proper_speed),
+            energy: energy(model, fields, charge_to_mass, state),
+            kinetic_energy: kinetic_energy(fields, state),
             strength,
             charge_to_mass,
         }
     }
 
-    /// H = |v|²/2 + (q/m) U, which the CIDG methods keep.
+    /// The kinetic energy and (q/m) U. The CIDG methods keep it in a static U and B.
     pub fn energy(&self) -> f64 {
         self.energy
     }
 
-    /// |v|²/2.
+    /// |v|²/2, or (γ − 1) c² with relativity.
     pub fn kinetic_energy(&self) -> f64 {
-        0.5 * self.velocity.norm_squared()
+        self.kinetic_energy
+    }
+
+    /// The Lorentz factor γ, which is 1 without relativity.
+    pub fn gamma(&self) -> f64 {
+        self.gamma
     }
 
     /// |B|.
@@ -124,50 +145,54 @@ impl Diagnostics {
 
     /// The velocity along B, with its sign.
     pub fn parallel_velocity(&self) -> f64 {
-        self.velocity.dot(&self.direction)
+        self.parallel / self.gamma
     }
 
     /// The speed across B.
     pub fn perpendicular_speed(&self) -> f64 {
-        length(self.velocity.cross(&self.direction))
+        self.perpendicular / self.gamma
     }
 
-    /// μ = v⊥² / 2|B|, the first adiabatic invariant to lowest order.
+    /// μ = (γv⊥)² / 2|B|, the first adiabatic invariant to lowest order.
     pub fn magnetic_moment(&self) -> f64 {
-        0.5 * self.perpendicular_speed().powi(2) / self.strength
+        0.5 * self.perpendicular.powi(2) / self.strength
     }
 
     /// The angle between v and B in radians, from 0 to π.
     pub fn pitch_angle(&self) -> f64 {
-        let (across, along) = (self.perpendicular_speed(), self.parallel_velocity());
+        let (across, along) = (self.perpendicular, self.parallel);
         if across == 0.0 && along == 0.0 { f64::NAN } else { across.atan2(along) }
     }
 
-    /// The time of one gyration, 2π / |(q/m) B|.
+    /// The time of one gyration, 2πγ / |(q/m) B|.
     pub fn gyro_period(&self) -> f64 {
-        TAU / (self.charge_to_mass * self.strength).abs()
+        TAU * self.gamma / (self.charge_to_mass * self.strength).abs()
     }
 
-    /// The radius of the gyration, v⊥ / |(q/m) B|.
+    /// The radius of the gyration, γv⊥ / |(q/m) B|.
     pub fn gyro_radius(&self) -> f64 {
-        self.perpendicular_speed() / (self.charge_to_mass * self.strength).abs()
+        self.perpendicular / (self.charge_to_mass * self.strength).abs()
     }
 
-    /// The centre of the gyration, x + v × B / ((q/m) B²).
+    /// The centre of the gyration, x + γv × B / ((q/m) B²).
     #[doc(alias = "guiding_center")]
     pub fn guiding_centre(&self) -> Vector3<f64> {
-        self.position + self.velocity.cross(&self.direction) / (self.charge_to_mass * self.strength)
+        self.centre
     }
 }
 
 impl<M: Model, S: Method> Stepper<M, S> {
     /// B at a point, as the steps see it: the curl of A, if the model gives a vector potential.
+    /// One that depends on time is taken at time 0.
     pub fn magnetic_field(&self, position: impl Into<Vector3<f64>>) -> Vector3<f64> {
-        self.kernel.magnetic_field_at(position.into().into()).into()
+        self.kernel.at(0.0).magnetic_field_at(position.into().into()).into()
     }
 
     /// The energy, magnetic moment, pitch angle, guiding centre and more of a state.
+    ///
+    /// They are NaN for a state that [`convert`](Self::convert) refuses.
     pub fn diagnostics(&self, state: &State) -> Diagnostics {
-        Diagnostics::new(self.model(), &self.kernel, self.charge_to_mass(), state)
+        let state = self.convert(state).unwrap_or(State::new([f64::NAN; 3], [f64::NAN; 3]));
+        Diagnostics::new(self.model(), &self.kernel, self.charge_to_mass(), &state)
     }
 }

@@ -1,6 +1,7 @@
 //! From starts to ends: species, sources, the tracer and diagnostics.
 
 pub mod gyration;
+mod random;
 pub mod setup;
 pub mod source;
 pub mod species;

@@ -1,9 +1,5 @@
 //! Seeded random starts.
-//!
-//! A seed must give the same particles for ever. So the generator is spelt out here, and uses only
-//! operations that IEEE 754 defines to the bit. A test pins its output.
 
-use std::f64::consts::{LN_2, SQRT_2};
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -12,8 +8,10 @@ use nalgebra::Vector3;
 
 use crate::model::Model;
 use crate::model::fields::Fields;
+use crate::stepping::motion::Motion;
 use crate::stepping::state::State;
 use crate::tracing::gyration::{Frame, length};
+use crate::tracing::random::Random;
 use crate::tracing::setup::{self, SetupError};
 
 /// An endless, numbered supply of random starts. They are at the origin unless told otherwise.
@@ -31,6 +29,8 @@ pub struct Source {
     drift: Vector3<f64>,
     aim: Aim,
     seed: u64,
+    motion: Motion,
+    time: Option<f64>,
 }
 
 /// Where the velocities point.
@@ -38,11 +38,12 @@ pub struct Source {
 enum Aim {
     Anywhere,
     Along(Vector3<f64>),
-    Pitched(f64, Arc<dyn Fields + Send>),
+    Pitched(f64, Arc<dyn Fields>),
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Speeds {
+    /// The size of γv.
     Fixed(f64),
     Thermal(f64),
 }
@@ -66,7 +67,64 @@ impl Source {
 
     fn new(speeds: Speeds) -> Self {
         let (corner, edges) = ([0.0; 3], [0.0; 3]);
-        Self { speeds, corner, edges, drift: Vector3::zeros(), aim: Aim::Anywhere, seed: 0 }
+        Self {
+            speeds,
+            corner,
+            edges,
+            drift: Vector3::zeros(),
+            aim: Aim::Anywhere,
+            seed: 0,
+            motion: Motion::default(),
+            time: None,
+        }
+    }
+
+    /// Particles of one size of γv.
+    #[doc(hidden)]
+    pub fn of_proper_speed(
+        proper_speed: f64,
+        Motion { slowness, .. }: Motion,
+    ) -> Result<Self, SetupError> {
+        Ok(Self {
+            motion: Motion { slowness, ..Motion::default() },
+            ..Self::mono_energetic(proper_speed)?
+        })
+    }
+
+    /// Makes the particles relativistic. A Maxwellian becomes the Maxwell–Jüttner distribution of the
+    /// same kT, and a drift becomes a Lorentz boost.
+    ///
+    /// # Errors
+    /// If the speed of light is not positive and finite, or not above the particles' one speed.
+    pub fn with_relativity(self, light_speed: f64) -> Result<Self, SetupError> {
+        let motion = Motion::default().with_light_speed(light_speed);
+        self.in_motion(motion.map_err(|_| light_speed_error(light_speed, "finite and positive"))?)
+    }
+
+    /// The same with the speed of light of a motion.
+    #[doc(hidden)]
+    pub fn in_motion(self, motion: Motion) -> Result<Self, SetupError> {
+        let refusal = |expected| light_speed_error(motion.slowness.recip(), expected);
+        let speeds = match self.speeds {
+            Speeds::Fixed(speed) => {
+                let state =
+                    State { motion: self.motion, ..State::new([0.0; 3], [speed, 0.0, 0.0]) };
+                Speeds::Fixed(
+                    motion
+                        .admit(&state)
+                        .map_err(|_| refusal("above the particles' speed, and set only once"))?
+                        .numbers[3],
+                )
+            }
+            Speeds::Thermal(spread) if spread * motion.slowness <= 1e50 => self.speeds,
+            Speeds::Thermal(_) => return Err(refusal("within 50 powers of ten of √(kT/m)")),
+        };
+        Ok(Self { speeds, motion, ..self })
+    }
+
+    /// Starts every particle at `time`, which is also when a pitch angle is measured.
+    pub fn with_time(self, time: f64) -> Self {
+        Self { time: Some(time), ..self }
     }
 
     /// Chooses other particles. The seed is 0 unless set.
@@ -91,7 +149,7 @@ impl Source {
         Ok(self)
     }
 
-    /// Adds a common velocity to every particle.
+    /// Adds a common velocity to every particle. With relativity it must be below that of light.
     pub fn with_drift(self, velocity: impl Into<Vector3<f64>>) -> Self {
         Self { drift: velocity.into(), ..self }
     }
@@ -124,7 +182,7 @@ impl Source {
         model: &impl Model,
         pitch_angle: f64,
     ) -> Result<Self, SetupError> {
-        let fields: Arc<dyn Fields + Send> = Arc::new(model.cidg_kernel());
+        let fields: Arc<dyn Fields> = Arc::new(model.cidg_kernel());
         Ok(Self { aim: Aim::Pitched(setup::pitch_angle(pitch_angle)?, fields), ..self })
     }
 
@@ -135,6 +193,11 @@ impl Source {
             std::array::from_fn(|axis| self.corner[axis] + self.edges[axis] * random.uniform());
         let mut velocity = match self.speeds {
             Speeds::Fixed(speed) => speed * random.on_sphere(),
+            Speeds::Thermal(spread) if self.motion.is_relativistic() => {
+                let energy =
+                    spread * spread * random.juttner((spread * self.motion.slowness).powi(2));
+                self.motion.proper_speed(energy) * random.on_sphere()
+            }
             Speeds::Thermal(spread) => {
                 let ([x, y], [z, _]) = (random.normal_pair(), random.normal_pair());
                 spread * Vector3::new(x, y, z)
@@ -145,12 +208,37 @@ impl Source {
         } else if let Aim::Pitched(angle, fields) = &self.aim {
             let (point, square) = random.in_disc();
             let phase = point.map(|coordinate| coordinate / square.sqrt());
-            let frame =
-                Frame::along(fields.magnetic_field_at(position).into(), position.into(), "");
+            let frame = Frame::along(
+                fields.at(self.time.unwrap_or(0.0)).magnetic_field_at(position).into(),
+                position.into(),
+                "",
+            );
             velocity = velocity.norm()
                 * frame.map_or(Vector3::repeat(f64::NAN), |frame| frame.direction(*angle, phase));
         }
-        State::new(position, velocity + self.drift)
+        let state = if !self.motion.is_relativistic() {
+            State::new(position, velocity + self.drift)
+        } else if let Some(boosted) = self.boosted(velocity, &mut random) {
+            State { motion: self.motion, ..State::new(position, boosted) }
+        } else {
+            // A relativistic stepper says what is wrong with this.
+            State::new(position, self.drift)
+        };
+        self.time.map_or(state, |time| state.with_time(time))
+    }
+
+    /// A proper velocity of the drifting frame as it is seen from ours, unless that is as fast as light.
+    fn boosted(&self, mut u: Vector3<f64>, random: &mut Random) -> Option<Vector3<f64>> {
+        let Some(direction) = self.drift.try_normalize(0.0) else { return Some(u) };
+        let drift = self.motion.admit(&State::new([0.0; 3], self.drift)).ok()?.proper_velocity()?;
+        let [gamma, boost] = [u, drift].map(|proper| self.motion.gamma(proper.norm()));
+        // At one time of ours, more particles are met that move with the drift than against it. Turning
+        // some round gives them that weight (Zenitani, 2015).
+        let deficit = -u.dot(&self.drift) * self.motion.slowness.powi(2) / gamma;
+        if matches!(self.aim, Aim::Anywhere) && random.uniform() < deficit {
+            u -= 2.0 * u.dot(&direction) * direction;
+        }
+        Some(u + (boost - 1.0) * u.dot(&direction) * direction + gamma * drift)
     }
 
     /// The first `count` particles, to trace or to collect into an [`Ensemble`](crate::Ensemble).
@@ -159,89 +247,15 @@ impl Source {
     }
 }
 
+fn light_speed_error(value: f64, expected: &'static str) -> SetupError {
+    SetupError::OutOfRange { quantity: "speed of light", value, expected }
+}
+
 impl fmt::Debug for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Source")
             .field("speeds", &self.speeds)
             .field("seed", &self.seed)
             .finish_non_exhaustive()
-    }
-}
-
-/// SplitMix64, started at a hash of the seed and the particle's number.
-struct Random(u64);
-
-impl Random {
-    fn new(seed: u64, index: u64) -> Self {
-        Self(Self(Self(seed).bits() ^ index).bits())
-    }
-
-    fn bits(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ (mixed >> 31)
-    }
-
-    /// Uniform on [0, 1).
-    fn uniform(&mut self) -> f64 {
-        (self.bits() >> 11) as f64 / (1_u64 << 53) as f64
-    }
-
-    /// A point of the unit disc other than its centre, and its squared radius.
-    fn in_disc(&mut self) -> ([f64; 2], f64) {
-        loop {
-            let (a, b) = (2.0 * self.uniform() - 1.0, 2.0 * self.uniform() - 1.0);
-            let square = a * a + b * b;
-            if square > 0.0 && square < 1.0 {
-                return ([a, b], square);
-            }
-        }
-    }
-
-    /// Marsaglia's map from the disc to the sphere.
-    fn on_sphere(&mut self) -> Vector3<f64> {
-        let ([a, b], square) = self.in_disc();
-        let factor = 2.0 * (1.0 - square).sqrt();
-        Vector3::new(a * factor, b * factor, 1.0 - 2.0 * square)
-    }
-
-    /// Marsaglia's polar method.
-    fn normal_pair(&mut self) -> [f64; 2] {
-        let (point, square) = self.in_disc();
-        let factor = (-2.0 * portable_ln(square) / square).sqrt();
-        point.map(|coordinate| coordinate * factor)
-    }
-}
-
-/// The logarithm of a number in (0, 1], by the series of 2 artanh. `f64::ln` varies by platform.
-fn portable_ln(mut x: f64) -> f64 {
-    let mut doublings = 0.0;
-    while x < 0.5 * SQRT_2 {
-        x *= 2.0;
-        doublings += 1.0;
-    }
-    let t = (x - 1.0) / (x + 1.0);
-    let series = (0..11).rev().fold(0.0, |sum, n| sum * (t * t) + 1.0 / f64::from(2 * n + 1));
-    2.0 * t * series - doublings * LN_2
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_generator_is_splitmix64() {
-        let mut random = Random(0);
-        assert_eq!([random.bits(), random.bits()], [0xe220_a839_7b1d_cdaf, 0x6e78_9e6a_a1b9_65f4]);
-    }
-
-    #[test]
-    fn the_logarithm_is_right_to_round_off() {
-        let mut random = Random(1);
-        for power in 1..2000 {
-            let x = random.uniform().powi(power % 9 + 1);
-            assert!((portable_ln(x) / x.ln() - 1.0).abs() <= 4.0 * f64::EPSILON, "{x}");
-        }
     }
 }

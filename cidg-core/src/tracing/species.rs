@@ -7,6 +7,7 @@ use nalgebra::Vector3;
 use crate::model::Model;
 use crate::model::fields::Fields;
 use crate::stepping::method::Method;
+use crate::stepping::motion::{Motion, SPEED_OF_LIGHT};
 use crate::stepping::state::State;
 use crate::stepping::stepper::Stepper;
 use crate::tracing::gyration::Frame;
@@ -15,11 +16,13 @@ use crate::tracing::source::Source;
 
 /// A mass and a charge in SI units, for models whose U is in volts, B in tesla and x in metres.
 ///
-/// The constants are those of CODATA 2022. All formulas are non-relativistic, as the motion is.
+/// The constants are those of CODATA 2022. Its formulas are those of a slow particle, unless it is made
+/// [`relativistic`](Self::relativistic). Fields that depend on time are taken at time 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Species {
     mass: f64,
     charge: f64,
+    is_relativistic: bool,
 }
 
 impl Species {
@@ -42,7 +45,7 @@ impl Species {
     pub const ALPHA: Self = Self::known(6.644_657_345_0e-27, 2.0);
 
     const fn known(mass: f64, charge_number: f64) -> Self {
-        Self { mass, charge: charge_number * Self::ELEMENTARY_CHARGE }
+        Self { mass, charge: charge_number * Self::ELEMENTARY_CHARGE, is_relativistic: false }
     }
 
     /// Any particle, by its mass in kilograms and its charge in coulombs.
@@ -53,7 +56,28 @@ impl Species {
         require(mass > 0.0 && mass.is_finite(), "mass", mass, "finite and positive")?;
         finite("charge", charge)?;
         finite("charge-to-mass ratio", charge / mass)?;
-        Ok(Self { mass, charge })
+        Ok(Self { mass, charge, is_relativistic: false })
+    }
+
+    /// The same, whose speeds, starts and sources follow relativity. They are for a stepper
+    /// [`with_relativity`](Stepper::with_relativity), which no other accepts.
+    #[must_use]
+    pub const fn relativistic(self) -> Self {
+        Self { is_relativistic: true, ..self }
+    }
+
+    fn motion(self) -> Motion {
+        Motion {
+            slowness: if self.is_relativistic { SPEED_OF_LIGHT.recip() } else { 0.0 },
+            ..Motion::default()
+        }
+    }
+
+    /// The size of γv at a kinetic energy in eV, in a motion with any speed of light.
+    #[doc(hidden)]
+    pub fn proper_speed(self, energy_ev: f64, motion: Motion) -> Result<f64, SetupError> {
+        let joules = not_negative("energy", energy_ev)? * Self::ELEMENTARY_CHARGE;
+        finite("speed", motion.proper_speed(joules / self.mass))
     }
 
     /// The mass in kilograms.
@@ -76,8 +100,8 @@ impl Species {
     /// # Errors
     /// If the energy is negative or not finite.
     pub fn speed(self, energy_ev: f64) -> Result<f64, SetupError> {
-        let joules = not_negative("energy", energy_ev)? * Self::ELEMENTARY_CHARGE;
-        finite("speed", (2.0 * joules / self.mass).sqrt())
+        self.proper_speed(energy_ev, self.motion())
+            .map(|proper| proper / self.motion().gamma(proper))
     }
 
     /// An energy per unit mass, such as [`Stepper::energy`], in eV.
@@ -86,6 +110,7 @@ impl Species {
     }
 
     /// The time of one gyration at `position`, in seconds. A fiftieth of it is a good first step.
+    /// A relativistic particle takes γ times as long: see [`Diagnostics`](crate::Diagnostics).
     ///
     /// # Errors
     /// If B is zero or not finite there, or the particle has no charge.
@@ -96,7 +121,7 @@ impl Species {
     ) -> Result<f64, SetupError> {
         require(self.charge != 0.0, "charge", self.charge, "nonzero for a gyro-period")?;
         let position = position.into();
-        let field = model.cidg_kernel().magnetic_field_at(position.into());
+        let field = model.cidg_kernel().at(0.0).magnetic_field_at(position.into());
         let strength = Frame::along(field.into(), position, "gyro-period")?.strength;
         Ok(TAU / (self.charge_to_mass().abs() * strength))
     }
@@ -115,8 +140,10 @@ impl Species {
         pitch_angle: f64,
     ) -> Result<State, SetupError> {
         let position = position.into();
-        let field = model.cidg_kernel().magnetic_field_at(position.into());
-        State::from_pitch_angle(position, field, self.speed(energy_ev)?, pitch_angle, 0.0)
+        let field = model.cidg_kernel().at(0.0).magnetic_field_at(position.into());
+        let (motion, proper_speed) = (self.motion(), self.proper_speed(energy_ev, self.motion())?);
+        State::from_pitch_angle(position, field, proper_speed, pitch_angle, 0.0)
+            .map(|state| State { motion, ..state })
     }
 
     /// A source of particles of one kinetic energy in eV, in all directions alike.
@@ -124,15 +151,18 @@ impl Species {
     /// # Errors
     /// If the energy is negative or not finite.
     pub fn mono_energetic(self, energy_ev: f64) -> Result<Source, SetupError> {
-        Source::mono_energetic(self.speed(energy_ev)?)
+        Source::of_proper_speed(self.proper_speed(energy_ev, self.motion())?, self.motion())
     }
 
-    /// A Maxwellian source with kT in eV, so that the mean kinetic energy is 3/2 of that.
+    /// A Maxwellian source with kT in eV, so that the mean kinetic energy is 3/2 of that. With
+    /// relativity it is a Maxwell–Jüttner source.
     ///
     /// # Errors
     /// If the temperature is negative or not finite.
     pub fn maxwellian(self, temperature_ev: f64) -> Result<Source, SetupError> {
-        Source::maxwellian(self.speed(0.5 * not_negative("temperature", temperature_ev)?)?)
+        let half = 0.5 * not_negative("temperature", temperature_ev)?;
+        let source = Source::maxwellian(self.proper_speed(half, Motion::default())?)?;
+        if self.is_relativistic { source.with_relativity(SPEED_OF_LIGHT) } else { Ok(source) }
     }
 }
 

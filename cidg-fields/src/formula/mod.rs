@@ -36,7 +36,7 @@ impl Formula {
 
     /// Its value for a particle at rest, at t = 0.
     pub fn at_position(&self, position: [f64; 3]) -> f64 {
-        self.program.at_position(position, &[])[0]
+        self.program.at_position(position, 0.0, &[])[0]
     }
 }
 

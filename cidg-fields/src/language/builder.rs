@@ -70,7 +70,7 @@ impl Builder {
         let is_constant = !matches!(node, Node::Variable(_) | Node::Parameter(_))
             && node.operands_mut().iter().all(|&operand| self.constants[operand].is_some());
         let of = |operand: Index| self.constants[operand].unwrap_or(f64::NAN);
-        let constant = is_constant.then(|| node.value(of, &[0.0; 7], &[]));
+        let constant = is_constant.then(|| node.value(of, &[0.0; _], &[]));
         self.operations += usize::from(!is_constant);
         self.constants.push(constant);
         self.nodes.push(node);

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use cidg_ir::graph::{Graph, Id, Op, Parameter};
 
+use super::program::TIME;
 use super::{Builder, Index, Node, Relation};
 
 /// The graph's node for each node that `results` need.
@@ -16,6 +17,7 @@ pub fn lower(builder: &Builder, results: &[Index], graph: &mut Graph) -> HashMap
         let id = match node {
             Node::Number(value) => graph.constant(value),
             Node::Truth(value) => graph.truth(value),
+            Node::Variable(TIME) => cidg_ir::calculus::time(graph),
             Node::Variable(axis) => coordinates[axis],
             Node::Parameter(slot) => {
                 graph.intern(Op::Parameter(Parameter { slot, axis: None }), &[])

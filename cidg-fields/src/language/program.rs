@@ -2,8 +2,10 @@
 
 use super::function::{Function, MAX_ARGUMENTS};
 
-/// x, y, z, vx, vy, vz and t.
-pub type Variables = [f64; 7];
+/// x, y, z, vx, vy, vz, t and u∥.
+pub type Variables = [f64; 8];
+/// The place of t.
+pub const TIME: usize = 6;
 
 /// A node's place in its list. Operands come before their users, so nothing recurses.
 pub type Index = usize;
@@ -115,8 +117,8 @@ impl<const N: usize> Program<N> {
         }
     }
 
-    pub fn at_position(&self, [x, y, z]: [f64; 3], parameters: &[f64]) -> [f64; N] {
-        self.at(&[x, y, z, 0.0, 0.0, 0.0, 0.0], parameters)
+    pub fn at_position(&self, [x, y, z]: [f64; 3], time: f64, parameters: &[f64]) -> [f64; N] {
+        self.at(&[x, y, z, 0.0, 0.0, 0.0, time, 0.0], parameters)
     }
 
     fn run(&self, values: &mut [f64], variables: &Variables, parameters: &[f64]) -> [f64; N] {

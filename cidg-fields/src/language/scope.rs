@@ -14,8 +14,8 @@ pub enum Scope {
     Field,
 }
 
-/// The first seven are in the order of `Variables`.
-const BUILT_IN: [(&str, &str); 11] = [
+/// The first eight are in the order of `Variables`.
+const BUILT_IN: [(&str, &str); 12] = [
     ("x", "a coordinate"),
     ("y", "a coordinate"),
     ("z", "a coordinate"),
@@ -23,6 +23,7 @@ const BUILT_IN: [(&str, &str); 11] = [
     ("vy", "a velocity"),
     ("vz", "a velocity"),
     ("t", "the time"),
+    ("u_parallel", "a velocity along B"),
     ("R", "the distance from the z axis"),
     ("r", "the distance from the origin"),
     ("phi", "the azimuth"),
@@ -39,13 +40,14 @@ impl Scope {
         match (self, name) {
             (_, "pi") | (Self::Motion, _) => None,
             (Self::Constant, _) => Some("this must be a constant, such as pi/10"),
-            (Self::Wall, "vx" | "vy" | "vz") => Some(
+            (Self::Wall, "vx" | "vy" | "vz" | "u_parallel") => Some(
                 "a wall depends on position alone: use a section to find where a velocity is reached",
             ),
             (Self::Wall, "t") => Some("a wall cannot move: give the run an end time"),
             (Self::Section, "t") => Some("a section depends on position and velocity alone"),
-            (Self::Field, "vx" | "vy" | "vz") => Some("a field depends on position alone"),
-            (Self::Field, "t") => Some("the fields of a model file cannot depend on time yet"),
+            (Self::Field, "vx" | "vy" | "vz" | "u_parallel") => {
+                Some("a field depends on position and time alone")
+            }
             _ => None,
         }
     }

@@ -19,6 +19,7 @@ pub struct Compiled {
     pub potential: Program<1>,
     pub magnetic_field: Program<3>,
     pub vector_potential: Option<Program<3>>,
+    pub electric_field: Program<3>,
     pub blueprint: Blueprint,
 }
 
@@ -39,9 +40,13 @@ pub fn compile(text: &str) -> Result<(Compiled, Vec<f64>), Fault> {
     let potential = document.potential.map_or(Ok(zero), |value| number(&mut builder, &value))?;
     let field = vector(&mut builder, document.magnetic_field)?.unwrap_or([zero; 3]);
     let vector_potential = vector(&mut builder, document.vector_potential)?;
+    let electric_field = vector(&mut builder, document.electric_field)?.unwrap_or([zero; 3]);
 
-    let results =
-        [potential].into_iter().chain(field).chain(vector_potential.into_iter().flatten());
+    let results = [potential]
+        .into_iter()
+        .chain(field)
+        .chain(electric_field)
+        .chain(vector_potential.into_iter().flatten());
     let mut graph = Graph::default();
     let ids = lower(&builder, &results.collect::<Vec<_>>(), &mut graph);
     for (name, index) in definitions {
@@ -53,23 +58,32 @@ pub fn compile(text: &str) -> Result<(Compiled, Vec<f64>), Fault> {
     let magnetism =
         Magnetism { field: lowered(field), vector_potential: vector_potential.map(lowered) };
     let definition =
-        Definition::new(&graph, ids[&potential], magnetism, |slot| parameter_names[slot].clone());
+        Definition::new(&graph, ids[&potential], magnetism, lowered(electric_field), |slot| {
+            parameter_names[slot].clone()
+        });
     let compiled = Compiled {
         parameter_names,
         slots: definition.parameters().iter().map(|(parameter, _)| parameter.slot).collect(),
         potential: builder.program([potential]),
         magnetic_field: builder.program(field),
         vector_potential: vector_potential.map(|vector| builder.program(vector)),
+        electric_field: builder.program(electric_field),
         blueprint: Blueprint::new(definition),
     };
     Ok((compiled, values))
 }
 
 fn check_fields(document: &Document<'_>) -> Result<(), Fault> {
-    if let Document { potential: None, magnetic_field: None, vector_potential: None, .. } = document
+    if let Document {
+        potential: None,
+        magnetic_field: None,
+        vector_potential: None,
+        electric_field: None,
+        ..
+    } = document
     {
         let message = "this file defines no field: begin it with `potential = \"…\"`, \
-            `magnetic_field = […]` or `vector_potential = […]`";
+            `magnetic_field = […]`, `vector_potential = […]` or `electric_field = […]`";
         return fail(&(0..0), message);
     }
     Ok(())

@@ -7,8 +7,14 @@ use super::value::Value;
 use crate::fault::{Fault, Span, did_you_mean, fail, shortened};
 use crate::language::{built_in_meaning, is_name};
 
-const KEYS: [&str; 5] =
-    ["potential", "magnetic_field", "vector_potential", "parameters", "definitions"];
+const KEYS: [&str; 6] = [
+    "potential",
+    "magnetic_field",
+    "vector_potential",
+    "electric_field",
+    "parameters",
+    "definitions",
+];
 const FIELDS: [&str; 4] = ["potential", "magnetic_field", "vector_potential", "electric_field"];
 
 /// The definitions that only say what a built-in name means already.
@@ -32,6 +38,7 @@ pub struct Document<'a> {
     pub potential: Option<Value<'a>>,
     pub magnetic_field: Option<[Value<'a>; 3]>,
     pub vector_potential: Option<[Value<'a>; 3]>,
+    pub electric_field: Option<[Value<'a>; 3]>,
     pub parameters: Vec<Named<'a>>,
     pub definitions: Vec<Named<'a>>,
 }
@@ -45,6 +52,7 @@ impl<'a> Document<'a> {
                 "potential" => document.potential = Some(Value::new(value, text)?),
                 "magnetic_field" => document.magnetic_field = Some(vector(key, value, text)?),
                 "vector_potential" => document.vector_potential = Some(vector(key, value, text)?),
+                "electric_field" => document.electric_field = Some(vector(key, value, text)?),
                 "parameters" => document.parameters = named_values(key, value, text)?,
                 "definitions" => document.definitions = named_values(key, value, text)?,
                 _ => return fail(&span, unknown_key(key)),
@@ -63,9 +71,7 @@ fn entries<'a>(table: &'a DeTable<'a>) -> Vec<(&'a str, Span, &'a Spanned<DeValu
 
 fn unknown_key(key: &str) -> String {
     let advice = match key {
-        "electric_field" | "E" => {
-            return "this version of cidg has no `electric_field`: give its `potential`".to_owned();
-        }
+        "E" => "write `electric_field`".to_owned(),
         "source" => {
             return "this version of cidg has no [[source]]: give the fields as formulas"
                 .to_owned();
@@ -74,7 +80,7 @@ fn unknown_key(key: &str) -> String {
         "B" => "write `magnetic_field`".to_owned(),
         "A" => "write `vector_potential`".to_owned(),
         _ => did_you_mean(key, KEYS).unwrap_or_else(|| {
-            "use potential, magnetic_field or vector_potential, and put your own names below \
+            "use potential, magnetic_field, vector_potential or electric_field, and put your own names below \
              [parameters] or [definitions]"
                 .to_owned()
         }),

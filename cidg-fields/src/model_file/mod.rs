@@ -114,19 +114,26 @@ impl Written for ModelFile {
         self.name.to_string()
     }
 
-    fn potential_as_written(&self, position: [f64; 3]) -> f64 {
-        self.compiled.potential.at_position(position, &self.values)[0]
+    fn potential_as_written(&self, position: [f64; 3], time: f64) -> f64 {
+        self.compiled.potential.at_position(position, time, &self.values)[0]
     }
 
-    fn magnetism_as_written(&self, position: [f64; 3]) -> Magnetism {
+    fn magnetism_as_written(&self, position: [f64; 3], time: f64) -> Magnetism {
         let Compiled { magnetic_field, vector_potential, .. } = &*self.compiled;
-        let at = |vector: &Program<3>| vector.at_position(position, &self.values);
+        let at = |vector: &Program<3>| vector.at_position(position, time, &self.values);
         Magnetism { field: at(magnetic_field), vector_potential: vector_potential.as_ref().map(at) }
+    }
+
+    fn electric_field_as_written(&self, position: [f64; 3], time: f64) -> [f64; 3] {
+        self.compiled.electric_field.at_position(position, time, &self.values)
     }
 }
 
 impl Generated for ModelFile {
     type Kernel = Tape;
+    type Relativistic = Tape;
+    type Centre = Tape;
+    type RelativisticCentre = Tape;
 
     fn cidg_kernel(&self) -> Tape {
         let Compiled { blueprint, slots, .. } = &*self.compiled;

@@ -4,7 +4,7 @@ use cidg_core::trace::Direction::{self, Both, Falling, Rising};
 use cidg_fields::formula::{Variables, axes, number, section, split, wall};
 
 fn at([x, y, z]: [f64; 3]) -> Variables {
-    [x, y, z, 0.0, 0.0, 0.0, 0.0]
+    [x, y, z, 0.0, 0.0, 0.0, 0.0, 0.0]
 }
 
 fn at_azimuth(phi: f64, z: f64) -> Variables {
@@ -21,8 +21,8 @@ fn directions(text: &str) -> Vec<Direction> {
 
 #[test]
 fn values_are_those_of_rust() {
-    let variables: Variables = std::hint::black_box([0.3, -1.7, 2.9, 0.1, 0.2, -0.4, 5.0]);
-    let [x, y, z, vx, vy, vz, t] = variables;
+    let variables: Variables = std::hint::black_box([0.3, -1.7, 2.9, 0.1, 0.2, -0.4, 5.0, 0.0]);
+    let [x, y, z, vx, vy, vz, t, _] = variables;
     for (text, value) in [
         ("x - y - z", x - y - z),
         ("x / y / z", x / y / z),
@@ -88,9 +88,9 @@ fn a_wall_is_positive_where_its_condition_fails() {
 fn each_equation_is_a_sheet() {
     let text = "x = 0 or y = 0 and vy > 0";
     assert_eq!(directions(text), [Both, Both]);
-    assert_eq!(admitted(text, [1.0, 1e-17, 0.0, 0.0, 1.0, 0.0, 0.0]), [true, true]);
-    assert_eq!(admitted(text, [0.0, 0.0, 0.0, 0.0, -1.0, 0.0, 0.0]), [true, false]);
-    assert_eq!(section("vz = 1").unwrap().sheets[0].value(&[3.0; 7]), 2.0);
+    assert_eq!(admitted(text, [1.0, 1e-17, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0]), [true, true]);
+    assert_eq!(admitted(text, [0.0, 0.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0]), [true, false]);
+    assert_eq!(section("vz = 1").unwrap().sheets[0].value(&[3.0; 8]), 2.0);
 }
 
 #[test]

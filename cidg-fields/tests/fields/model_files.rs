@@ -14,7 +14,10 @@ fn assert_verified(model: &ModelFile) {
 #[test]
 fn the_trap_keeps_its_energy() {
     let trap = model(TRAP);
-    assert_eq!(trap.potential_as_written([3.0, 4.0, 1.0]), 0.5 * (-25.0_f64).exp() + 0.01 / 5.0);
+    assert_eq!(
+        trap.potential_as_written([3.0, 4.0, 1.0], 0.0),
+        0.5 * (-25.0_f64).exp() + 0.01 / 5.0
+    );
     assert!(trap.outline().contains("r2") && trap.outline().contains("depth"));
     assert_verified(&trap);
     let stepper = Stepper::new(trap, CidgC, 0.05).unwrap();
@@ -89,14 +92,14 @@ fn parameters_reach_the_kernel_whatever_their_order() {
 fn names_that_cannot_be_confused_are_free() {
     let model =
         model("potential = 'exp * R'\n[definitions]\nexp = 'exp(z)'\nR = 'sqrt(x**2 + y**2)'");
-    assert_eq!(model.potential_as_written([3.0, 4.0, 0.0]), 5.0);
+    assert_eq!(model.potential_as_written([3.0, 4.0, 0.0], 0.0), 5.0);
 }
 
 #[test]
 fn a_long_chain_of_definitions_needs_no_stack() {
     let chain: String = (0..15_000).map(|n| format!("a{n} = 'a{} + 1'\n", n + 1)).collect();
     let model = model(&format!("potential = 'a0'\n[definitions]\n{chain}a15000 = 'x'"));
-    assert_eq!(model.potential_as_written([0.5; 3]), 15_000.5);
+    assert_eq!(model.potential_as_written([0.5; 3], 0.0), 15_000.5);
 }
 
 #[test]

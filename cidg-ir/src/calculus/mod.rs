@@ -4,15 +4,14 @@ mod calls;
 mod rules;
 mod slopes;
 mod solve;
+mod vectors;
 
 use std::collections::HashMap;
 
-pub use solve::solve;
+pub use solve::{solve, solve_bordered};
+pub use vectors::{Vector, along, cross, difference, dot, scaled, sum, unit};
 
-use crate::graph::{AXES, Graph, Id, Images, Op, Stage};
-
-/// A point, or any other vector.
-pub type Vector = [Id; 3];
+use crate::graph::{AXES, Graph, Id, Images, Op, Stage, TIME};
 
 /// What a derivative is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +36,7 @@ struct Leg<'a> {
 pub fn evaluate(graph: &mut Graph, roots: &[Id], point: Vector, tag: &str) -> Images {
     let nodes = graph.reachable(roots, |_| true);
     graph.map(&nodes, |graph, id, operands| match graph.op(id) {
-        Op::Coordinate(axis) => point[axis],
+        Op::Coordinate(axis) if axis != TIME => point[axis],
         op => {
             let image = graph.build(op, operands);
             graph.named_after(image, id, |name| format!("{name}{tag}"))
@@ -45,19 +44,37 @@ pub fn evaluate(graph: &mut Graph, roots: &[Id], point: Vector, tag: &str) -> Im
     })
 }
 
-/// The divided differences of `roots` over a leg along `variable`.
+/// The expression `roots` with the second node of each pair in place of the first, which is an input.
+pub fn substitute(graph: &mut Graph, roots: &[Id], pairs: &[(Id, Id)]) -> Vec<Id> {
+    let oldest = pairs.iter().map(|pair| pair.0).min();
+    let mut nodes = graph.reachable(roots, |id| Some(id) > oldest);
+    nodes.retain(|&id| Some(id) >= oldest);
+    let images =
+        graph.map(&nodes, |graph, id, operands| match pairs.iter().find(|pair| pair.0 == id) {
+            Some(&(_, value)) => value,
+            None if operands == graph.operands(id) => id,
+            None => {
+                let image = graph.build(graph.op(id), operands);
+                graph.named_after(image, id, str::to_owned)
+            }
+        });
+    images.all(roots)
+}
+
+/// The divided differences of `roots` over a leg, from those of the `seeds`.
 fn quotients(
     graph: &mut Graph,
     roots: &[Id],
-    variable: Id,
+    seeds: &[(Id, Id)],
     leg: &Leg<'_>,
     name: impl Fn(&str) -> String,
 ) -> Vec<Id> {
-    let mut known = HashMap::from([(variable, graph.one())]);
-    let zero = graph.zero();
-    for id in graph.reachable(roots, |id| id > variable) {
-        // What is absent from the map does not depend on the variable.
-        if id > variable && graph.operands(id).iter().any(|operand| known.contains_key(operand)) {
+    let mut known: HashMap<Id, Id> = seeds.iter().copied().collect();
+    let (zero, oldest) = (graph.zero(), known.keys().min().copied());
+    for id in graph.reachable(roots, |id| Some(id) > oldest) {
+        // What is absent from the map does not depend on the seeds.
+        if Some(id) > oldest && graph.operands(id).iter().any(|operand| known.contains_key(operand))
+        {
             let of = |id: Id| known.get(&id).copied().unwrap_or(zero);
             let quotient =
                 graph.derived_from(id, |graph| rules::Rule { graph, leg, of: &of }.quotient(id));
@@ -79,9 +96,28 @@ fn derivatives(
     purpose: Purpose,
     name: impl Fn(&str) -> String,
 ) -> Vec<Id> {
+    let seed = (variable, graph.one());
+    chained(graph, roots, &[seed], purpose, name)
+}
+
+/// The derivatives of `roots`, where the first node of each seed has the second as its own.
+pub fn chained(
+    graph: &mut Graph,
+    roots: &[Id],
+    seeds: &[(Id, Id)],
+    purpose: Purpose,
+    name: impl Fn(&str) -> String,
+) -> Vec<Id> {
     let here = Images::default();
     let leg = Leg { start: &here, end: &here, length: graph.zero(), purpose };
-    quotients(graph, roots, variable, &leg, name)
+    quotients(graph, roots, seeds, &leg, name)
+}
+
+/// The derivatives of `roots` by the time, at a fixed place.
+pub fn by_time<const N: usize>(graph: &mut Graph, roots: [Id; N], purpose: Purpose) -> [Id; N] {
+    let time = time(graph);
+    let rates = derivatives(graph, &roots, time, purpose, |name| format!("d{name}_dt"));
+    std::array::from_fn(|root| rates[root])
 }
 
 /// The derivatives of `roots` by the components of `point`: `[root][axis]`.
@@ -102,10 +138,14 @@ pub fn coordinates(graph: &mut Graph) -> Vector {
     [0, 1, 2].map(|axis| graph.intern(Op::Coordinate(axis), &[]))
 }
 
-/// The curl of a field that is written at [`coordinates`].
-pub fn curl(graph: &mut Graph, field: Vector) -> Vector {
-    let point = coordinates(graph);
-    let d = jacobian(graph, field, point, Purpose::Force);
+/// The time at which they are written. A routine takes all its fields at one time, so this node is
+/// its argument too.
+pub fn time(graph: &mut Graph) -> Id {
+    graph.intern(Op::Coordinate(TIME), &[])
+}
+
+/// The curl of a field with this [`jacobian`].
+pub fn curl(graph: &mut Graph, d: [Vector; 3]) -> Vector {
     [(2, 1), (0, 2), (1, 0)].map(|(i, j)| graph.sub(d[i][j], d[j][i]))
 }
 
@@ -127,30 +167,11 @@ pub fn discrete_gradient(
         let length = graph.named(length, format!("leg_{}", AXES[axis]));
         let leg = Leg { start: &start, end: &end, length, purpose: Purpose::Force };
         let name = |name: &str| format!("{name}_q{}", AXES[axis]);
-        gradient[axis] = quotients(graph, &[potential], variables[axis], &leg, name)[0];
+        let seed = (variables[axis], graph.one());
+        gradient[axis] = quotients(graph, &[potential], &[seed], &leg, name)[0];
         start = end;
     }
     gradient
-}
-
-pub fn unit(graph: &mut Graph, axis: usize) -> Vector {
-    [0, 1, 2].map(|i| graph.constant(f64::from(i == axis)))
-}
-
-/// a × b, with sums that may be regrouped.
-pub fn cross(graph: &mut Graph, a: Vector, b: Vector) -> Vector {
-    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| {
-        let negated = graph.neg(a[j]);
-        graph.sum_of_products([a[i], b[j]], [negated, b[i]])
-    })
-}
-
-/// The sum of the products, which may be regrouped.
-pub fn dot(graph: &mut Graph, a: &[Id], b: &[Id]) -> Id {
-    a.iter().zip(b).fold(graph.zero(), |total, (&a, &b)| {
-        let product = graph.mul(a, b);
-        graph.sum(total, product)
-    })
 }
 
 /// The arguments of a routine.

@@ -18,9 +18,52 @@ pub(super) fn slope(
         let calls = [a, b].map(|end| graph.call(Function::Exp, 0, end));
         return slope(graph, Function::Exp, 0, calls);
     }
+    let Some(place) = function.sloped().iter().position(|&own| own == part) else {
+        return slope_of_derivative(graph, function, part, [at_a, at_b]);
+    };
     let operands = [&[a, b, at_a, at_b], &graph.operands(at_a)[1..]].concat();
     let slopes = graph.intern(Op::Slope(function), &operands);
-    graph.part(slopes, function.sloped().iter().position(|&own| own == part).unwrap_or(0))
+    graph.part(slopes, place)
+}
+
+/// The slope of a result that only derivatives hold. A guiding centre needs it, for |∇ × A|.
+fn slope_of_derivative(graph: &mut Graph, function: Function, part: usize, calls: [Id; 2]) -> Id {
+    match function {
+        // sech² = 1 − tanh²
+        Function::TanhSech2 => {
+            let [a, b] = calls.map(|call| graph.part(call, 0));
+            let (sum, of_tanh) = (graph.add(a, b), slope(graph, function, 0, calls));
+            let product = graph.mul(sum, of_tanh);
+            graph.neg(product)
+        }
+        Function::Power => {
+            let (exponent, one) = (graph.operands(calls[0])[1], graph.one());
+            let lower = graph.sub(exponent, one);
+            let calls =
+                calls.map(|call| graph.intern(Op::Call(function), &[graph.operand(call), lower]));
+            let of_lower = slope(graph, function, part - 1, calls);
+            graph.mul(exponent, of_lower)
+        }
+        _ => subtracted_slope(graph, function, part, calls),
+    }
+}
+
+/// The true change on a long leg, and the mean derivative on a short one. Either has eleven digits,
+/// and gives the change over the leg to round-off.
+fn subtracted_slope(graph: &mut Graph, function: Function, part: usize, calls: [Id; 2]) -> Id {
+    const SHORT: f64 = 1e-5;
+    let [a, b] = calls.map(|call| graph.operand(call));
+    let [at_a, at_b] = calls.map(|call| graph.part(call, part));
+    let [first_a, first_b] = calls.map(|call| function.derivative(graph, call, part));
+    let (length, change) = (graph.sub(b, a), graph.sub(at_b, at_a));
+    let (sum, bend) = (graph.add(first_a, first_b), graph.sub(first_b, first_a));
+    let [reach, size, bend] = [length, sum, bend].map(|value| graph.abs(value));
+    let (short, straight) = (graph.constant(SHORT), graph.scale(SHORT, size));
+    let (is_long, is_bent) =
+        (graph.compare(Op::Less, short, reach), graph.compare(Op::Less, straight, bend));
+    let (subtracts, mean) = (graph.or(is_long, is_bent), graph.scale(0.5, sum));
+    let quotient = graph.div(change, length);
+    graph.select(subtracts, quotient, mean)
 }
 
 /// The derivatives of one result of `slopes` by its two ends.

@@ -1,4 +1,4 @@
-//! Solves a 3×3 system symbolically, block by block where it has structural zeros.
+//! Solves a small system symbolically, block by block where it has structural zeros.
 
 use super::{Vector, cross, dot, unit};
 use crate::graph::{AXES, Graph, Id, Stage};
@@ -42,6 +42,23 @@ pub fn solve(graph: &mut Graph, matrix: [Vector; 3], rhs: Vector) -> [[Id; 2]; 3
         }
     }
     solution
+}
+
+/// The same for four unknowns, of which the last is eliminated first. Its diagonal entry must be far
+/// from zero.
+pub fn solve_bordered(graph: &mut Graph, matrix: [[Id; 4]; 4], rhs: [Id; 4]) -> [[Id; 2]; 4] {
+    let (last, pivot) = (matrix[3], matrix[3][3]);
+    let mut reduce = |own: Id, row: usize, other: Id| {
+        let coupling = graph.neg(matrix[row][3]);
+        graph.sum_of_products([pivot, own], [coupling, other])
+    };
+    let reduced = [0, 1, 2].map(|i| [0, 1, 2].map(|j| reduce(matrix[i][j], i, last[j])));
+    let reduced_rhs = [0, 1, 2].map(|i| reduce(rhs[i], i, rhs[3]));
+    let [x, y, z] = solve(graph, reduced, reduced_rhs);
+    let solved = [x, y, z].map(|[numerator, factor]| graph.mul(numerator, factor));
+    let coupling = dot(graph, &last[..3], &solved);
+    let coupling = graph.neg(coupling);
+    [x, y, z, [graph.sum(rhs[3], coupling), graph.recip(pivot)]]
 }
 
 /// The groups of unknowns that must be solved together, each after those that it depends on.

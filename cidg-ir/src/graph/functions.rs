@@ -53,7 +53,7 @@ macro_rules! function_table {
                 Atanh: atanh, atanh_slope() -> 1, Bounded(-1.0, 1.0), [0 = f64::atanh],
                     |f| f.over(At::one_minus_square);
                 Erf: erf, erf_slope() -> 1, Plain, [0 = math::erf], |f| f.bell(FRAC_2_SQRT_PI);
-                // J₀, J₁, J₁′ and J₁″. No kernel needs a third derivative.
+                // J₀, J₁, J₁′ and J₁″.
                 Bessel: bessel, bessel_slope() -> 4, Plain, [0 = math::bessel_j0, 1 = math::bessel_j1],
                     |f| if f.part == 0 { f.scaled(-1.0, 1) } else { f.next() };
                 // K, K′, K″, E, E′ and E″.
@@ -227,7 +227,11 @@ impl At<'_> {
         self.graph.part(self.call, self.part)
     }
 
+    /// Only what steers an iteration or a step's size goes beyond the last value, and does without.
     fn next(&mut self) -> Id {
+        if self.part + 1 == self.graph.op(self.call).results() {
+            return self.graph.zero();
+        }
         self.graph.part(self.call, self.part + 1)
     }
 

@@ -13,8 +13,11 @@ use std::collections::{HashMap, HashSet};
 pub use functions::{Function, Growth, Spelling};
 pub use op::{Number, Op, Parameter, Stage};
 
-/// The names of the coordinates.
+/// The names of the axes, and of all coordinates.
 pub const AXES: [&str; 3] = ["x", "y", "z"];
+pub const COORDINATES: [&str; 4] = ["x", "y", "z", "t"];
+/// The number of the coordinate that is the time.
+pub const TIME: usize = 3;
 
 /// From here on a power makes as sharp an edge as an exponential does.
 const STEEP_POWER: u32 = 16;
@@ -43,6 +46,17 @@ pub struct Facts {
     pub piecewise: bool,
     /// It holds an exponential, so it overflows or underflows at ordinary positions.
     pub exponential: bool,
+}
+
+impl Facts {
+    /// [`axes`](Self::axes) without the time.
+    pub fn spatial_axes(self) -> u8 {
+        self.axes & !(1 << TIME)
+    }
+
+    pub fn is_timed(self) -> bool {
+        self.axes != self.spatial_axes()
+    }
 }
 
 #[derive(Clone)]

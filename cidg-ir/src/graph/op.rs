@@ -43,7 +43,7 @@ pub enum Op {
     Constant(Number),
     Truth(bool),
     Parameter(Parameter),
-    /// A coordinate of the point at which the user's functions are written.
+    /// A coordinate of the point at which the user's functions are written, or its time.
     Coordinate(usize),
     /// An argument of a generated function.
     Input(&'static str, Stage),

@@ -1,17 +1,94 @@
 //! Equations of motion. Each turns a model's fields into the routines that step it.
 
+mod centre;
+mod fields;
 mod orbit;
 
-pub use orbit::FullOrbit;
-
-use crate::calculus::Vector;
+use crate::calculus::{Vector, dot, inputs, time};
 use crate::definition::Fields;
-use crate::graph::{Graph, Id};
+use crate::graph::{Graph, Id, Op, Stage};
+
+/// The orders in which a discrete gradient walks the axes.
+const FORWARD: [usize; 3] = [0, 1, 2];
+const BACKWARD: [usize; 3] = [2, 1, 0];
 
 /// An equation of motion. Nothing else in the compiler knows what a particle's state is.
-pub trait Motion {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Motion {
+    pub is_relativistic: bool,
+    /// Whether it moves the guiding centre, and not the particle.
+    pub is_centre: bool,
+}
+
+impl Motion {
     /// The routines that the schemes call for a step.
-    fn routines(&self, graph: &mut Graph, fields: &Fields) -> Vec<Routine>;
+    pub(crate) fn routines(self, graph: &mut Graph, fields: &Fields) -> Vec<Routine> {
+        if self.is_centre {
+            return centre::routines(graph, fields, self);
+        }
+        let mut routines = fields::routines(graph, fields);
+        routines.extend(orbit::routines(graph, fields, self));
+        routines
+    }
+}
+
+/// The argument that describes a stage of length τ, whose fields are all taken at one time.
+struct Span {
+    tau: Id,
+    k: Id,
+    time: Id,
+    /// 1/c.
+    slowness: Id,
+    is_relativistic: bool,
+}
+
+impl Span {
+    fn new(graph: &mut Graph, Motion { is_relativistic, .. }: Motion) -> Self {
+        let [tau, k, slowness] = inputs(graph, ["tau", "k", "slowness"], Stage::Start);
+        Self { tau, k, time: time(graph), slowness, is_relativistic }
+    }
+
+    fn argument(&self) -> Tree {
+        let Self { tau, k, time, slowness, .. } = *self;
+        let fields = [("tau", tau), ("k", k), ("time", time), ("slowness", slowness)];
+        Tree::Struct("Span", fields.map(|(name, id)| (name, Tree::Leaf(id))).into())
+    }
+
+    /// 1/c², which is 0 without relativity.
+    fn per_c_squared(&self, graph: &mut Graph) -> Id {
+        let square =
+            if self.is_relativistic { graph.power(self.slowness, 2) } else { graph.zero() };
+        graph.named(square, "per_c_squared")
+    }
+
+    /// γ = √(1 + `square` / c²).
+    fn gamma_of_square(&self, graph: &mut Graph, square: Id) -> Id {
+        let (factor, one) = (self.per_c_squared(graph), graph.one());
+        let excess = graph.mul(factor, square);
+        let radicand = graph.sum(one, excess);
+        graph.sqrt(radicand)
+    }
+
+    /// γ at the proper velocity `u`.
+    fn gamma(&self, graph: &mut Graph, u: Vector) -> Id {
+        if !self.is_relativistic {
+            return graph.one();
+        }
+        let square = dot(graph, &u, &u);
+        self.gamma_of_square(graph, square)
+    }
+}
+
+/// Half of a node. It is not simplified, or the ½ would wander off into every product.
+fn half(graph: &mut Graph, whole: Id) -> Id {
+    let half = graph.constant(0.5);
+    graph.intern(Op::Mul, &[half, whole])
+}
+
+/// An iterate less its correction, which is a numerator and a factor.
+fn updated(graph: &mut Graph, iterate: Id, [numerator, factor]: [Id; 2]) -> Id {
+    let numerator = graph.neg(numerator);
+    graph.mul_add(numerator, factor, iterate)
 }
 
 /// The shape of a routine's arguments or results.
@@ -24,11 +101,11 @@ pub enum Tree {
 }
 
 impl Tree {
-    pub fn vector(vector: Vector) -> Self {
+    pub fn vector<const N: usize>(vector: [Id; N]) -> Self {
         Self::Array(vector.map(Self::Leaf).into())
     }
 
-    pub fn matrix(rows: [Vector; 3]) -> Self {
+    pub fn matrix<const N: usize>(rows: [[Id; N]; N]) -> Self {
         Self::Array(rows.map(Self::vector).into())
     }
 

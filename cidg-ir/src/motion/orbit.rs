@@ -1,15 +1,14 @@
-//! The full orbit of a slow particle in static fields: x′ = v and v′ = k (v × B − ∇U).
+//! The full orbit: x′ = v/γ and v′ = k (v/γ × B + E − ∇U).
+//!
+//! With relativity `v` is the proper velocity. Without it γ is the constant 1, which the graph drops.
 
-use super::{Motion, Routine, Tree};
+use super::{BACKWARD, FORWARD, Motion, Routine, Span, Tree, half, updated};
 use crate::calculus::{
-    Purpose, Vector, cross, discrete_gradient, dot, evaluate, inputs, jacobian, name_vector, solve,
-    unit,
+    Purpose, Vector, along, chained, cross, difference, discrete_gradient, dot, evaluate, inputs,
+    jacobian, name_vector, scaled, solve, sum, unit,
 };
 use crate::definition::Fields;
-use crate::graph::{AXES, Graph, Id, Op, Stage};
-
-/// Its routines are the Boris kick, and the Newton iterations of the CIDG stages.
-pub struct FullOrbit;
+use crate::graph::{AXES, Graph, Id, Stage};
 
 /// A kind of CIDG stage.
 struct Kind {
@@ -20,9 +19,6 @@ struct Kind {
     /// Whether B is taken where Boris takes it, and so is known before the iteration.
     at_boris_point: bool,
 }
-
-const FORWARD: [usize; 3] = [0, 1, 2];
-const BACKWARD: [usize; 3] = [2, 1, 0];
 
 const KINDS: [Kind; 4] = [
     Kind {
@@ -51,103 +47,142 @@ const KINDS: [Kind; 4] = [
     },
 ];
 
-impl Motion for FullOrbit {
-    fn routines(&self, graph: &mut Graph, fields: &Fields) -> Vec<Routine> {
-        let (step, is_separable) = (Step::new(graph), fields.is_separable(graph));
-        let mut routines = vec![step.boris(graph, fields.gradient, fields.field)];
-        let kinds = KINDS.iter().filter(|kind| kind.order == FORWARD || !is_separable);
-        routines.extend(kinds.map(|kind| step.newton(graph, fields, kind)));
-        routines
-    }
-}
-
-fn scaled(graph: &mut Graph, factor: Id, vector: Vector) -> Vector {
-    vector.map(|component| graph.mul(factor, component))
-}
-
-fn sum(graph: &mut Graph, a: Vector, b: Vector) -> Vector {
-    [0, 1, 2].map(|axis| graph.sum(a[axis], b[axis]))
-}
-
-/// `from` + `factor` · `direction`, rounded once.
-fn along(graph: &mut Graph, from: Vector, factor: Id, direction: Vector) -> Vector {
-    [0, 1, 2].map(|axis| graph.mul_add(factor, direction[axis], from[axis]))
+/// The Boris kick, and the Newton iterations of the CIDG stages.
+pub(super) fn routines(graph: &mut Graph, fields: &Fields, motion: Motion) -> Vec<Routine> {
+    let (step, is_separable) = (Step::new(graph, motion), fields.is_separable(graph));
+    let mut routines = vec![step.boris(graph, fields)];
+    let kinds = KINDS.iter().filter(|kind| kind.order == FORWARD || !is_separable);
+    routines.extend(kinds.map(|kind| step.newton(graph, fields, kind)));
+    routines
 }
 
 /// The arguments of a step of length τ, and what all methods derive from them.
 struct Step {
     position: Vector,
     velocity: Vector,
-    tau: Id,
-    k: Id,
-    half_tau: Id,
+    span: Span,
     /// k τ / 2, which turns a force into half a change of velocity.
     kick: Id,
+    gamma: Id,
+    coasting: Pace,
+}
+
+/// What follows from Γ, the mean γ of a stage.
+#[derive(Clone, Copy)]
+struct Pace {
+    per_gamma: Id,
+    /// τ/Γ, which turns a proper velocity into a distance, and half of it.
+    flight: Id,
+    half_flight: Id,
+    /// By how much that exceeds the flight at the old γ.
+    gain: Id,
+    /// The derivatives of ln Γ by the unknown.
+    growth: Vector,
 }
 
 impl Step {
-    fn new(graph: &mut Graph) -> Self {
-        let [tau, k] = inputs(graph, ["tau", "k"], Stage::Start);
-        let half = graph.constant(0.5);
-        // Not simplified, or the ½ would wander off into every product.
-        let half_tau = graph.intern(Op::Mul, &[half, tau]);
-        let kick = graph.mul(k, half_tau);
-        Self {
-            position: inputs(graph, ["x0", "y0", "z0"], Stage::Start),
-            velocity: inputs(graph, ["vx", "vy", "vz"], Stage::Start),
-            tau,
-            k,
-            half_tau: graph.named(half_tau, "half_tau"),
-            kick: graph.named(kick, "kick"),
-        }
+    fn new(graph: &mut Graph, motion: Motion) -> Self {
+        let span = Span::new(graph, motion);
+        let half_tau = half(graph, span.tau);
+        let kick = graph.mul(span.k, half_tau);
+        let position = inputs(graph, ["x0", "y0", "z0"], Stage::Start);
+        let velocity = inputs(graph, ["vx", "vy", "vz"], Stage::Start);
+        graph.named(half_tau, "half_tau");
+        let gamma = span.gamma(graph, velocity);
+        let (per_gamma, zero) = (graph.recip(gamma), graph.zero());
+        let flight = graph.mul(span.tau, per_gamma);
+        let half_flight = half(graph, flight);
+        let coasting = Pace {
+            per_gamma,
+            flight: graph.named(flight, "flight0"),
+            half_flight: graph.named(half_flight, "half_flight0"),
+            gain: zero,
+            growth: [zero; 3],
+        };
+        let (kick, gamma) = (graph.named(kick, "kick"), graph.named(gamma, "gamma0"));
+        Self { position, velocity, span, kick, gamma, coasting }
     }
 
     fn arguments(&self) -> Vec<Tree> {
-        vec![
-            Tree::vector(self.position),
-            Tree::vector(self.velocity),
-            Tree::Leaf(self.tau),
-            Tree::Leaf(self.k),
-        ]
+        vec![Tree::vector(self.position), Tree::vector(self.velocity), self.span.argument()]
+    }
+
+    /// The pace of a stage in which the velocity changes by 2 u.
+    fn pace(&self, graph: &mut Graph, model: &Fields, u: Vector) -> Pace {
+        if !self.span.is_relativistic || model.keeps_speed(graph) {
+            return self.coasting;
+        }
+        let two = graph.constant(2.0);
+        let end = along(graph, self.velocity, two, u);
+        let gamma = self.span.gamma(graph, end);
+        let gamma = graph.named(gamma, "gamma1");
+        let both = graph.add(self.gamma, gamma);
+        let per_both = graph.recip(both);
+        let per_gamma = graph.scale(2.0, per_both);
+        let (twice, less) = (graph.scale(2.0, self.span.tau), graph.neg(self.coasting.flight));
+        let gain = graph.mul_add(twice, per_both, less);
+        let (flight, half_flight) =
+            (graph.mul(twice, per_both), graph.mul(self.span.tau, per_both));
+        let per_c_squared = self.span.per_c_squared(graph);
+        let rate = graph.div(per_c_squared, gamma);
+        let rate = graph.mul(rate, per_gamma);
+        let growth = scaled(graph, rate, end);
+        Pace {
+            per_gamma,
+            flight: graph.named(flight, "flight"),
+            half_flight: graph.named(half_flight, "half_flight"),
+            gain: graph.named(gain, "flight_gain"),
+            growth: name_vector(graph, growth, "growth_", ""),
+        }
     }
 
     /// The midpoint of the step if there were no force.
     fn free_midpoint(&self, graph: &mut Graph) -> Vector {
-        let point = along(graph, self.position, self.half_tau, self.velocity);
+        let point = along(graph, self.position, self.coasting.half_flight, self.velocity);
         name_vector(graph, point, "", "_mid_free")
     }
 
-    /// x + τ (v + u).
+    /// x + τ w/Γ, with w = v + u.
     ///
     /// A product with a decimal τ is near a tie too often, and the error of τ breaks every tie the
     /// same way. G would then be taken a little ahead of the particle, which acts as friction. So
     /// x + τ v enters together with its own rounding error.
-    fn end_point(&self, graph: &mut Graph, u: Vector) -> Vector {
+    fn end_point(&self, graph: &mut Graph, [u, w]: [Vector; 2], gain: Id) -> Vector {
+        let tau = self.coasting.flight;
         let end = [0, 1, 2].map(|axis| {
             let (start, velocity, name) = (self.position[axis], self.velocity[axis], AXES[axis]);
-            let free = graph.mul_add(self.tau, velocity, start);
+            let free = graph.mul_add(tau, velocity, start);
             let free = graph.named(free, format!("{name}1_free"));
             let back = graph.sub(start, free);
-            let error = graph.mul_add(self.tau, velocity, back);
+            let error = graph.mul_add(tau, velocity, back);
             let error = graph.named(error, format!("{name}1_error"));
-            let deflection = graph.mul_add(self.tau, u[axis], error);
+            let deflection = graph.mul_add(tau, u[axis], error);
+            let deflection = graph.mul_add(gain, w[axis], deflection);
             graph.add(free, deflection)
         });
         name_vector(graph, end, "", "1")
     }
 
-    /// With t = (k τ / 2) B, this solves u − u × t = f = v × t − (k τ / 2) ∇U in closed form.
-    fn boris(&self, graph: &mut Graph, gradient: Vector, field: Vector) -> Routine {
+    /// With t = (k τ / 2γ) B, this solves u − u × t = f = v × t + (k τ / 2) (E − ∇U) in closed form.
+    fn boris(
+        &self,
+        graph: &mut Graph,
+        &Fields { gradient, field, electric, .. }: &Fields,
+    ) -> Routine {
         let middle = self.free_midpoint(graph);
-        let at_middle = evaluate(graph, &[gradient, field].concat(), middle, "_mid");
-        let field = field.map(|id| at_middle.of(id));
+        let at_middle = evaluate(graph, &[gradient, field, electric].concat(), middle, "_mid");
+        let [gradient, field, electric] =
+            [gradient, field, electric].map(|it| it.map(|id| at_middle.of(id)));
         let t = scaled(graph, self.kick, field);
-        let t = name_vector(graph, t, "t", "");
-        let minus_kick = graph.neg(self.kick);
-        let push = scaled(graph, minus_kick, gradient.map(|id| at_middle.of(id)));
+        let (minus_kick, uphill) = (graph.neg(self.kick), difference(graph, gradient, electric));
+        let push = scaled(graph, minus_kick, uphill);
         let push = name_vector(graph, push, "push_", "");
 
         let pushed = sum(graph, self.velocity, push);
+        let gamma = self.span.gamma(graph, pushed);
+        let per_gamma = graph.recip(gamma);
+        let t = scaled(graph, per_gamma, t);
+        let t = name_vector(graph, t, "t", "");
         let turn = cross(graph, pushed, t);
         let turn = name_vector(graph, turn, "turn_", "");
         let second_turn = cross(graph, turn, t);
@@ -170,65 +205,105 @@ impl Step {
         }
     }
 
-    /// F(u) = u − (k τ / 2) (w × B − G) with w = v + u, its Jacobian, and the Newton update.
+    /// F(u) = u − (k τ / 2) (w/Γ × B + E − G) with w = v + u, its Jacobian, and the Newton update.
     fn newton(&self, graph: &mut Graph, model: &Fields, kind: &Kind) -> Routine {
         let &Kind { name, summary, order, at_boris_point } = kind;
         let u = inputs(graph, ["ux", "uy", "uz"], Stage::Iteration);
-        let free_flight = self.free_midpoint(graph);
-        let middle =
-            if at_boris_point { free_flight } else { along(graph, free_flight, self.half_tau, u) };
-        let middle = name_vector(graph, middle, "", "_mid");
-        let end = self.end_point(graph, u);
-        let at_middle = evaluate(graph, &model.field, middle, "_mid");
-        let field = model.field.map(|id| at_middle.of(id));
-        let gradient = discrete_gradient(graph, model.potential, [self.position, end], order);
-        let shear = if at_boris_point {
-            [[graph.zero(); 3]; 3]
-        } else {
-            jacobian(graph, field, middle, Purpose::Newton)
-        };
-        let curvature = jacobian(graph, gradient, end, Purpose::Newton);
-
+        let pace = self.pace(graph, model, u);
         // w comes first: fusing kick · u into kick · v would bias the rotation along u.
         let w = [0, 1, 2].map(|axis| graph.add(self.velocity[axis], u[axis]));
         let w = name_vector(graph, w, "w", "");
-        let kicked = scaled(graph, self.kick, w);
+
+        let (mut middle, half_gain) = (self.free_midpoint(graph), graph.scale(0.5, pace.gain));
+        if !at_boris_point {
+            middle = along(graph, middle, self.coasting.half_flight, u);
+        }
+        let middle =
+            along(graph, middle, half_gain, if at_boris_point { self.velocity } else { w });
+        let middle = name_vector(graph, middle, "", "_mid");
+        let end = self.end_point(graph, [u, w], pace.gain);
+        let at_middle = evaluate(graph, &[model.field, model.electric].concat(), middle, "_mid");
+        let [field, electric] =
+            [model.field, model.electric].map(|it| it.map(|id| at_middle.of(id)));
+        let gradient = discrete_gradient(graph, model.potential, [self.position, end], order);
+        let [shear, strain] = [field, electric].map(|of| match at_boris_point {
+            true => [[graph.zero(); 3]; 3],
+            false => jacobian(graph, of, middle, Purpose::Newton),
+        });
+        let curvature = jacobian(graph, gradient, end, Purpose::Newton);
+
+        let turning = graph.mul(self.kick, pace.per_gamma);
+        let kicked = scaled(graph, turning, w);
         let kicked = name_vector(graph, kicked, "kick_w", "");
-        let (turn, push) = (cross(graph, field, kicked), scaled(graph, self.kick, gradient));
+        let uphill = difference(graph, gradient, electric);
+        let (turn, push) = (cross(graph, field, kicked), scaled(graph, self.kick, uphill));
         let force = sum(graph, turn, push);
         let residual = sum(graph, u, force);
         let residual = name_vector(graph, residual, "f", "");
 
-        let lever = scaled(graph, self.half_tau, kicked);
+        let lever = scaled(graph, pace.half_flight, kicked);
         let lever = name_vector(graph, lever, "lever_", "");
-        let stiffness = graph.mul(self.kick, self.tau);
-        let columns = [0, 1, 2].map(|j| {
+        let stiffness = graph.mul(self.kick, pace.flight);
+        let give = graph.scale(-0.5, stiffness);
+        // What each component of the unknown does through w, at a fixed Γ.
+        let effects = [0, 1, 2].map(|j| {
             let unit = unit(graph, j);
-            let kicked_unit = scaled(graph, self.kick, unit);
-            let rotation = cross(graph, field, kicked_unit);
-            let shearing = cross(graph, shear.map(|row| row[j]), lever);
-            let bending = scaled(graph, stiffness, curvature.map(|row| row[j]));
-            let column =
-                [rotation, shearing, bending].into_iter().fold(unit, |a, b| sum(graph, a, b));
-            name_vector(graph, column, "j", AXES[j])
+            let kicked_unit = scaled(graph, turning, unit);
+            [
+                cross(graph, field, kicked_unit),
+                cross(graph, shear.map(|row| row[j]), lever),
+                scaled(graph, stiffness, curvature.map(|row| row[j])),
+                scaled(graph, give, strain.map(|row| row[j])),
+            ]
         });
+        let total = |graph: &mut Graph, first, terms: [Vector; 4]| {
+            terms.into_iter().fold(first, |a, b| sum(graph, a, b))
+        };
+        let mut columns = [0, 1, 2].map(|j| {
+            let unit = unit(graph, j);
+            total(graph, unit, effects[j])
+        });
+        if !graph.is_zero(pace.gain) {
+            // A larger Γ shrinks w/Γ, and draws Boris's point back.
+            let zero = [graph.zero(); 3];
+            let effects = effects.map(|terms| total(graph, zero, terms));
+            let mut shrinking = [0, 1, 2].map(|i| dot(graph, &effects.map(|column| column[i]), &w));
+            if at_boris_point {
+                let seed = [(pace.gain, pace.flight)];
+                let moved =
+                    chained(graph, &[field, electric].concat(), &seed, Purpose::Newton, |name| {
+                        format!("d{name}")
+                    });
+                let turn = cross(graph, [moved[0], moved[1], moved[2]], kicked);
+                let push = scaled(graph, self.kick, [moved[3], moved[4], moved[5]]);
+                let drawn = difference(graph, turn, push);
+                shrinking = sum(graph, shrinking, drawn);
+            }
+            let shrinking = name_vector(graph, shrinking, "shrinking_", "");
+            columns = [0, 1, 2].map(|j| {
+                let (unit, loss) = (unit(graph, j), scaled(graph, pace.growth[j], shrinking));
+                let fixed = sum(graph, unit, effects[j]);
+                difference(graph, fixed, loss)
+            });
+        }
+        let columns = [0, 1, 2].map(|j| name_vector(graph, columns[j], "j", AXES[j]));
         let matrix = [0, 1, 2].map(|i| columns.map(|column| column[i]));
         let (correction, turned) = (solve(graph, matrix, residual), solve(graph, matrix, u));
         let trend = [0, 1, 2].map(|axis| {
             let ([numerator, factor], minus_u) = (turned[axis], graph.neg(u[axis]));
             graph.mul_add(numerator, factor, minus_u)
         });
-        let next = [0, 1, 2].map(|axis| {
-            let [numerator, factor] = correction[axis];
-            let numerator = graph.neg(numerator);
-            graph.mul_add(numerator, factor, u[axis])
-        });
+        let next = [0, 1, 2].map(|axis| updated(graph, u[axis], correction[axis]));
+        let back = correction.map(|[numerator, factor]| graph.mul(numerator, factor));
+        let shrinkage = dot(graph, &pace.growth, &back);
+        let flight = graph.mul_add(pace.flight, shrinkage, pace.flight);
         let fields = vec![
             ("residual", Tree::vector(residual)),
             ("jacobian", Tree::matrix(matrix)),
             ("next", Tree::vector(name_vector(graph, next, "next_", ""))),
             ("trend", Tree::vector(name_vector(graph, trend, "trend_", ""))),
             ("field", Tree::vector(field)),
+            ("flight", Tree::Leaf(flight)),
         ];
         Routine {
             name,

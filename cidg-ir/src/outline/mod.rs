@@ -44,13 +44,24 @@ pub fn outline(definition: &Definition, kernel: &Kernel, origins: &str) -> Strin
     if let Some(vector_potential) = vector_potential {
         page.section(&mut named.graph, "Vector potential", "A", &vector_potential);
     }
+    if !definition.electric_field.iter().all(|&id| named.graph.is_zero(id)) {
+        page.section(
+            &mut named.graph,
+            "Electric field, beside −∇U",
+            "E",
+            &definition.electric_field,
+        );
+    }
 
     // What is derived takes its names from those that the page has just settled.
     let (mut graph, fields) = named.fields();
     if definition.has_vector_potential() {
         page.section(&mut graph, "The magnetic field, with the curl of A", "B", &fields.field);
     }
-    if !kernel.keeps_speed {
+    if fields.electric != definition.electric_field {
+        page.section(&mut graph, "The electric field, with −∂A/∂t", "E", &fields.electric);
+    }
+    if graph.facts(fields.potential).spatial_axes() != 0 {
         let ends = ends(&mut graph);
         let gradient = discrete_gradient(&mut graph, fields.potential, ends, [0, 1, 2]);
         for id in graph.reachable(&gradient, |_| true) {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::graph::{AXES, Function, Graph, Id, Op, Spelling};
+use crate::graph::{COORDINATES, Function, Graph, Id, Op, Spelling};
 
 /// How tightly a term binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +53,7 @@ impl Term {
         match (graph.op(id), &operands[..]) {
             (Op::Constant(value), _) => Self::number(value.get()),
             (Op::Truth(holds), _) => Self::atom(holds),
-            (Op::Coordinate(axis), _) => Self::atom(AXES[axis]),
+            (Op::Coordinate(axis), _) => Self::atom(COORDINATES[axis]),
             (Op::Input(name, _), _) => Self::atom(name),
             (Op::Scale(factor), [a]) if factor.get() == -1.0 => a.negated(),
             (Op::Scale(factor), [a]) => Self::number(factor.get()).times(a),

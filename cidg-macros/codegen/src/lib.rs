@@ -5,9 +5,8 @@
 mod parse;
 mod print;
 
-use cidg_ir::motion::FullOrbit;
-use cidg_ir::{Definition, Kernel, calculus, graph};
-use proc_macro2::TokenStream;
+use cidg_ir::{Definition, calculus, graph};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use parse::{Header, Program};
@@ -17,7 +16,7 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let generated = match Header::parse(&item) {
         Ok(mut header) => header
             .configure(arguments)
-            .and_then(|()| Program::parse(item.clone()))
+            .and_then(|()| Program::parse(item.clone(), header.adds_electric_field))
             .and_then(|program| compile(&header, program))
             .unwrap_or_else(|error| {
                 // A field-free kernel stands in, so that uses of the model cause no further errors.
@@ -36,8 +35,25 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 fn compile(header: &Header, program: Program) -> syn::Result<TokenStream> {
-    let Program { graph, host, model, entries } = program;
+    let Program { graph, host, model, entries, ignored } = program;
     let definition =
-        Definition::new(&graph, model.potential, model.magnetism, |slot| host.label(slot));
-    print::print(header, &entries, &host, &definition, &Kernel::new(&definition, &FullOrbit))
+        Definition::new(&graph, model.potential, model.magnetism, model.electric_field, |slot| {
+            host.label(slot)
+        });
+    let (generated, warning) =
+        (print::print(header, &entries, &host, &definition)?, ignored.map(warning));
+    Ok(quote!(#generated #warning))
+}
+
+/// A stable compiler lets a macro warn only through something deprecated.
+fn warning(function: Ident) -> TokenStream {
+    let note = "cidg leaves this function out of the motion, as it may be only −∇U or a helper: write \
+        `#[cidg_model(electric_field)]` to add it to the force, or move it to another `impl` block";
+    quote! {
+        const _: () = {
+            #[deprecated(note = #note)]
+            const fn #function() {}
+            #function();
+        };
+    }
 }

@@ -36,12 +36,12 @@ impl Stepper {
 
     /// Fails if any particle has.
     pub fn advance_all(&self, ensemble: &mut Ensemble, steps: u64) -> Result<(), Error> {
-        self.engine.advance_all(ensemble, steps);
+        self.engine.advance_all(&Run { steps, ..self.engine.run }, ensemble);
         ensemble.failures().next().map_or(Ok(()), |(_, error)| Err(error))
     }
 
     pub fn energy(&self, state: &State) -> f64 {
-        energy(self.problem.written(), self.engine.run.charge_to_mass, state)
+        energy(self.problem.written(), self.engine.fields(), self.engine.run.charge_to_mass, state)
     }
 }
 
@@ -79,7 +79,7 @@ impl Problem {
 
     pub fn stepper(&self, method: AnyMethod, h: f64) -> Result<Stepper, Error> {
         let problem = (self.source)();
-        Ok(Stepper { engine: problem.engine(method, Run::new(h, 1.0)?), problem })
+        Ok(Stepper { engine: problem.engine(method, Run::new(h, 1.0)?)?, problem })
     }
 
     pub fn start(&self) -> State {

@@ -3,6 +3,7 @@
 
 mod files;
 mod model_files;
+mod motions;
 mod runs;
 mod safety;
 mod surfaces;

@@ -7,7 +7,9 @@ use cidg::__private::OnTape;
 use cidg::method::CidgC;
 use cidg::trace::{Direction, Event, Tracer};
 use cidg::{Model, Source, Species, State, Stepper};
-use cidg_models::{CurrentLoops, Dipole, HarrisSheet, Mirror, PenningTrap, Shock, Solovev};
+use cidg_models::{
+    CurrentLoops, Dipole, HarrisSheet, Mirror, PaulTrap, PenningTrap, Shock, Solovev,
+};
 
 const PROTON: Species = Species::PROTON;
 
@@ -48,6 +50,7 @@ fn assert_close(found: f64, expected: f64, relative: f64) {
 #[test]
 fn outlines() {
     insta::assert_snapshot!("penning", PenningTrap::default().outline());
+    insta::assert_snapshot!("paul", PaulTrap::default().outline());
     insta::assert_snapshot!("mirror", Mirror::default().outline());
     insta::assert_snapshot!("dipole", Dipole::default().outline());
     insta::assert_snapshot!("harris", HarrisSheet::default().outline());

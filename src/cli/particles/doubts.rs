@@ -11,7 +11,8 @@ const LABELS: &str = "# id uid uuid i idx index no nr num number row name label 
     comment comments remark remarks description text info status run event track group color \
     colour date author unnamed:0";
 /// What our results hold besides the state and its time.
-const RESULTS: &str = "section energyerror magneticmoment pitchdegrees centrex centrey centrez";
+const RESULTS: &str =
+    "section energyerror energy vx vy vz magneticmoment pitchdegrees centrex centrey centrez";
 /// Words that mark a row of totals at either end of its label.
 const TOTALS: &str = "total totals subtotal sum sums mean means average averages avg median summe \
     gesamt gesamtergebnis ergebnis mittelwert durchschnitt somme moyenne suma promedio totale \
@@ -27,9 +28,10 @@ fn is_among(words: &str, word: &str) -> bool {
 pub(super) fn ignored_columns(
     header: &Header,
     places: &[usize],
+    clock: Option<usize>,
     is_numeric: impl Fn(usize) -> bool,
 ) -> Option<String> {
-    let clock = header.clock();
+    let is_ours = clock.is_some() && header.labels.iter().any(|label| label.name == "energyerror");
     let is_label = |name: &str| {
         let prefixes = ["", "particle", "track", "row", "run", "event"];
         prefixes.iter().filter_map(|p| name.strip_prefix(p)).any(|rest| is_among(LABELS, rest))
@@ -39,7 +41,7 @@ pub(super) fn ignored_columns(
         "" => !is_numeric(place) || places.iter().all(|&other| place < other),
         // In words, this is the species.
         "particle" => is_numeric(place),
-        name => is_label(name) || (clock.is_some() && is_among(RESULTS, name)),
+        name => is_label(name) || (is_ours && is_among(RESULTS, name)),
     };
     let names: Vec<String> = (0..header.labels.len())
         .filter(|&place| !places.contains(&place) && Some(place) != clock && !is_harmless(place))
@@ -55,7 +57,7 @@ pub(super) fn ignored_columns(
             "the {noun} {} {verb} ignored: all particles {time}have the run's one mass and charge, \
              and move as {} say",
             names.join(", "),
-            Kind::Starts.names()
+            header.kind.names()
         )
     })
 }

@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 
 use super::cells::{self, Delimiter};
 use super::lines::Line;
-use super::{COLUMNS, END_COLUMNS, Flaw, Kind, quoted};
+use super::{COLUMNS, END_COLUMNS, Flaw, Kind, Options, quoted};
 
 const BRACKETS: [char; 6] = ['(', '[', '{', ')', ']', '}'];
 
 /// A line or the fields of an array, read as the names of columns.
 pub(super) struct Header {
-    kind: Kind,
+    pub kind: Kind,
     /// 0 for an array.
     pub line: usize,
     pub is_comment: bool,
@@ -38,18 +38,19 @@ impl Label {
         Self { name, unit: bare_unit(unit) }
     }
 
-    /// Whether this names one of [`COLUMNS`]: 0 if exactly, 1 if with a unit or in other words.
-    fn distance(&self, column: usize) -> Option<u8> {
-        let (name, axis) = (self.name.as_str(), COLUMNS[column % 3]);
-        if name == COLUMNS[column] {
+    /// Whether this names a column: 0 if exactly, 1 if with a unit or in other words.
+    fn distance(&self, column: &str) -> Option<u8> {
+        let (name, axis) = (self.name.as_str(), &column[column.len() - 1..]);
+        if name.chars().eq(column.chars().filter(|&letter| letter != '_')) {
             return Some(u8::from(!self.unit.is_empty()));
         }
         let (words, units): (&[&str], &[&str]) = match column {
-            0..3 => (&["pos", "position"], &["m"]),
-            _ => (&["vel", "velocity"], &["ms", "mps", "mpers"]),
+            "x" | "y" | "z" => (&["pos", "position"], &["m"]),
+            "vx" | "vy" | "vz" => (&["vel", "velocity"], &["ms", "mps", "mpers"]),
+            _ => (&[], &["ms", "mps", "mpers"]),
         };
         let word = name.strip_prefix(axis).or_else(|| name.strip_suffix(axis));
-        let unit = name.strip_prefix(COLUMNS[column]);
+        let unit = name.strip_prefix(column);
         let is_alias = word.is_some_and(|word| words.contains(&word))
             || unit.is_some_and(|unit| unit == "0" || units.contains(&unit));
         is_alias.then_some(1)
@@ -68,9 +69,9 @@ impl Label {
             || rate.is_some_and(|rest| is_coordinate(rest) || rest.parse::<u8>().is_ok())
     }
 
-    /// Which of [`COLUMNS`] this names.
-    pub fn column(&self) -> Option<usize> {
-        (0..COLUMNS.len()).find(|&column| self.distance(column).is_some())
+    /// Which column of a kind this names.
+    pub fn column(&self, kind: Kind) -> Option<usize> {
+        kind.columns().iter().position(|column| self.distance(column).is_some())
     }
 }
 
@@ -112,9 +113,9 @@ impl Header {
         Self { line: line.number, is_comment, delimiter, ..Self::of_names(cells, kind) }
     }
 
-    /// How many of [`COLUMNS`] are named.
+    /// How many columns of its kind are named.
     pub fn known(&self) -> usize {
-        (0..COLUMNS.len()).filter(|&column| self.has(column)).count()
+        (0..self.kind.columns().len()).filter(|&column| self.has(column)).count()
     }
 
     /// Whether this is a word for each needed column, and nearly all read as coordinates or rates.
@@ -128,7 +129,7 @@ impl Header {
     }
 
     fn has(&self, column: usize) -> bool {
-        self.labels.iter().any(|label| label.distance(column).is_some())
+        self.labels.iter().any(|label| label.distance(self.kind.columns()[column]).is_some())
     }
 
     /// The labels up to the last that is not empty.
@@ -144,12 +145,14 @@ impl Header {
         let mut places = vec![0; self.kind.width()];
         for (column, place) in places.iter_mut().enumerate() {
             let mut found: Vec<(u8, usize)> = (self.labels.iter().zip(0..))
-                .filter_map(|(label, index)| Some((label.distance(column)?, index)))
+                .filter_map(|(label, index)| {
+                    Some((label.distance(self.kind.columns()[column])?, index))
+                })
                 .collect();
             found.sort_unstable();
             *place = found[0].1;
             if let Some(&(_, again)) = found.get(1).filter(|next| next.0 == found[0].0) {
-                let (name, first) = (COLUMNS[column], *place + 1);
+                let (name, first) = (self.kind.columns()[column], *place + 1);
                 let message = format!("{name} is also the name of column {first}: rename one");
                 return Err(Flaw::new(self.line, again + 1, message));
             }
@@ -158,20 +161,26 @@ impl Header {
     }
 
     pub fn incomplete(&self) -> Flaw {
-        let missing: Vec<&str> =
-            (0..self.kind.width()).filter(|&c| !self.has(c)).map(|c| COLUMNS[c]).collect();
-        let stranger = self.labels.iter().position(|l| !l.name.is_empty() && l.column().is_none());
+        let missing: Vec<&str> = (0..self.kind.width())
+            .filter(|&c| !self.has(c))
+            .map(|c| self.kind.columns()[c])
+            .collect();
+        let stranger =
+            self.labels.iter().position(|l| !l.name.is_empty() && l.column(self.kind).is_none());
         let (missing, names) = (missing.join(", "), self.kind.names());
         let advice = if self.line == 0 { "" } else { " (if this line is no header, remove it)" };
         let message = format!("the header has no column {missing}: it needs {names}{advice}");
         Flaw::new(self.line, stranger.unwrap_or(self.width()) + 1, message)
     }
 
-    /// The column of the time, in a table that we wrote. Another's "time" may mean anything.
-    pub fn clock(&self) -> Option<usize> {
+    /// The column of the time, in a table that we wrote or for fields that need it. Elsewhere a "time"
+    /// may mean anything.
+    pub fn clock(&self, options: Options) -> Option<usize> {
         let find = |name: &str| self.labels.iter().position(|l| l.name == Label::new(name).name);
         let [time, _, energy_error] = END_COLUMNS;
-        find(energy_error).and(find(time)).filter(|_| self.kind == Kind::Starts)
+        find(time).filter(|_| {
+            self.kind != Kind::Points && (options.motion.is_timed || find(energy_error).is_some())
+        })
     }
 
     /// Takes the units from the line under the header, if that is what it holds.
@@ -196,14 +205,19 @@ impl Header {
     pub fn check_units(&self, places: &[usize], si: bool) -> Result<(), Flaw> {
         let unit = |column: usize| self.labels[places[column]].unit.as_str();
         let is_si = |column: usize| match column {
-            0..3 => ["m", "metre", "metres", "meter", "meters", "si"].contains(&unit(column)),
+            0..=2 => ["m", "metre", "metres", "meter", "meters", "si"].contains(&unit(column)),
+            4 if self.kind == Kind::Centres => {
+                ["j/t/kg", "j/kg/t", "m2/s2/t", "m^2/s^2/t", "si"].contains(&unit(column))
+            }
             _ => ["m/s", "ms-1", "ms^-1", "ms⁻¹", "m·s-1", "m*s^-1", "mps", "m/sec", "si"]
                 .contains(&unit(column)),
         };
         let foreign = (0..places.len()).find(|&column| !unit(column).is_empty() && !is_si(column));
         match foreign {
             Some(column) if si || (0..places.len()).any(is_si) => {
-                let (name, wanted) = (COLUMNS[column], ["m", "m/s"][column / 3]);
+                let name = self.kind.columns()[column];
+                let wanted =
+                    if name == "magnetic_moment" { "J/T/kg" } else { ["m", "m/s"][column / 3] };
                 let unit = quoted(unit(column));
                 let message = format!("{name} is in {unit}: convert it to {wanted}");
                 Err(Flaw::new(self.line, places[column] + 1, message))

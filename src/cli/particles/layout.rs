@@ -5,7 +5,7 @@ use super::header::Header;
 use super::lines::Line;
 use super::number::{Numbers, is_number};
 use super::records::Records;
-use super::{COLUMNS, Flaw, Kind, Row, doubts, quoted};
+use super::{COLUMNS, Flaw, Kind, Options, Row, doubts, quoted};
 
 /// The top of a file ends after this many lines of numbers, or this many lines in all.
 const TOP_ROWS: usize = 20;
@@ -58,23 +58,32 @@ fn is_surely_row(line: &Line, kind: Kind) -> bool {
     !is_comment(line) && split.numbers() >= kind.width() && split.numbers() == split.filled()
 }
 
+/// Whether some line above the rows names every column of a kind.
+pub(super) fn names_all(top: &[Line], kind: Kind) -> bool {
+    top.iter()
+        .take_while(|line| !is_surely_row(line, kind))
+        .any(|line| Header::new(line, kind).is_complete())
+}
+
 impl Layout {
     /// Returns the layout, and the index of the line in `top` where the rows begin.
-    pub fn detect(top: &[Line], kind: Kind, si: bool) -> Result<(Self, usize), Flaw> {
+    pub fn detect(top: &[Line], kind: Kind, options: Options) -> Result<(Self, usize), Flaw> {
         let above = top.iter().position(|line| is_surely_row(line, kind)).unwrap_or(top.len());
         let names_all = |&index: &usize| Header::new(&top[index], kind).is_complete();
         let mut content = (0..above).filter(|&index| !is_comment(&top[index]));
-        let Some(first) = content.find(names_all) else { return Self::detect_bare(top, kind, si) };
+        let Some(first) = content.find(names_all) else {
+            return Self::detect_bare(top, kind, options);
+        };
         // A title may name the columns too. The header is the last such line above the rows.
         let titles = content.take_while(|&index| !looks_like_row(&top[index], kind));
-        Self::with_header(top, titles.filter(names_all).last().unwrap_or(first), kind, si)
+        Self::with_header(top, titles.filter(names_all).last().unwrap_or(first), kind, options)
     }
 
     fn with_header(
         top: &[Line],
         index: usize,
         kind: Kind,
-        si: bool,
+        options: Options,
     ) -> Result<(Self, usize), Flaw> {
         let mut header = Header::new(&top[index], kind);
         let places = header.places()?;
@@ -84,9 +93,9 @@ impl Layout {
                 !(header.take_units(line, &places) || is_comment(line) || is_ruler(line))
             })
             .ok_or_else(|| kind.none())?;
-        header.check_units(&places, si)?;
+        header.check_units(&places, options.si)?;
         let delimiter = header.delimiter;
-        let (clock, least, most) = (header.clock(), header.width(), header.labels.len());
+        let (clock, least, most) = (header.clock(options), header.width(), header.labels.len());
         let mut layout = Self { kind, delimiter, places, clock, least, most, header: Some(header) };
         // NumPy writes a header as it is given, whatever separates the numbers.
         let own = Delimiter::of_numbers(&top[first_row].text);
@@ -99,7 +108,7 @@ impl Layout {
     }
 
     /// For a file whose header is missing, or in a comment.
-    fn detect_bare(top: &[Line], kind: Kind, si: bool) -> Result<(Self, usize), Flaw> {
+    fn detect_bare(top: &[Line], kind: Kind, options: Options) -> Result<(Self, usize), Flaw> {
         let first_row = top.iter().position(|line| looks_like_row(line, kind));
         let above = &top[..first_row.unwrap_or(top.len())];
         let row = first_row.map(|index| as_numbers(&top[index]));
@@ -114,11 +123,11 @@ impl Layout {
             let header = Header::new(line, kind);
             let fits = (row.width()..=row.cells.len()).contains(&header.width());
             let named: Vec<(usize, usize)> = (header.labels.iter().enumerate())
-                .filter_map(|(place, label)| Some((place, label.column()?)))
+                .filter_map(|(place, label)| Some((place, label.column(kind)?)))
                 .collect();
             let is_list = named.len() == header.width();
             if header.is_complete() && (fits || is_list) {
-                return Self::with_header(top, index, kind, si);
+                return Self::with_header(top, index, kind, options);
             }
             let out_of_order = header.is_complete() && !named.is_sorted_by_key(|name| name.1);
             let out_of_place = header.known() >= kind.width().div_ceil(2)
@@ -149,8 +158,8 @@ impl Layout {
     pub fn ignored_columns(&self, first_row: &Line) -> Option<String> {
         let cells = self.delimiter.split(cells::without_remark(&first_row.text)).cells;
         let is_numeric = |place: usize| cells.get(place).is_some_and(|cell| is_number(cell));
-        let header = self.header.as_ref().filter(|_| self.kind == Kind::Starts)?;
-        doubts::ignored_columns(header, &self.places, is_numeric)
+        let header = self.header.as_ref().filter(|_| self.kind != Kind::Points)?;
+        doubts::ignored_columns(header, &self.places, self.clock, is_numeric)
     }
 
     /// The cells of a row that are not read.
@@ -223,11 +232,11 @@ impl Layout {
         let split = delimiter.split(text);
         self.check_width(&split, delimiter, line)?;
         let mut row = [0.0; 7];
-        let names = COLUMNS.into_iter().chain(["time"]);
-        for ((value, place), name) in
-            row.iter_mut().zip(self.places.iter().copied().chain(self.clock)).zip(names)
-        {
+        for ((value, &place), name) in row.iter_mut().zip(&self.places).zip(self.kind.columns()) {
             *value = numbers.read(split.cells[place], name, line, place + 1)?;
+        }
+        if let Some(place) = self.clock {
+            row[6] = numbers.read(split.cells[place], "time", line, place + 1)?;
         }
         Ok(row)
     }

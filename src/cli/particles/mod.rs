@@ -25,13 +25,16 @@ use number::Numbers;
 use records::Records;
 
 use super::Failure;
+use crate::__private::Motion;
 
-/// The columns that every table of starts has.
+/// The columns of a particle, of one by its γv, and of a guiding centre.
 pub(super) const COLUMNS: [&str; 6] = ["x", "y", "z", "vx", "vy", "vz"];
+pub(super) const PROPER_COLUMNS: [&str; 6] = ["x", "y", "z", "ux", "uy", "uz"];
+pub(super) const CENTRE_COLUMNS: [&str; 5] = ["x", "y", "z", "u_parallel", "magnetic_moment"];
 /// The columns that a table of ends adds.
 pub(super) const END_COLUMNS: [&str; 3] = ["time", "status", "energy_error"];
 
-/// The six columns, and the time.
+/// The columns of its [`Kind`], padded to six, and the time.
 pub(super) type Row = [f64; 7];
 
 /// What the file itself may not tell.
@@ -40,27 +43,60 @@ pub(super) struct Options {
     pub decimal: Option<DecimalMark>,
     /// Whether the model is in SI units, so that a column in others is wrong.
     pub si: bool,
+    /// It says which kinds of start can be read, and whether any column `time` counts.
+    pub motion: Motion,
 }
 
 /// What the rows of a table stand for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
     Starts,
+    ProperStarts,
+    Centres,
     Points,
 }
 
 impl Kind {
-    /// The first so many of [`COLUMNS`] are needed.
+    /// The columns that it knows. A table of starts is a table of points too.
+    fn columns(self) -> &'static [&'static str] {
+        match self {
+            Self::Starts | Self::Points => &COLUMNS,
+            Self::ProperStarts => &PROPER_COLUMNS,
+            Self::Centres => &CENTRE_COLUMNS,
+        }
+    }
+
+    /// The first so many of those are needed.
     fn width(self) -> usize {
-        if self == Self::Starts { COLUMNS.len() } else { 3 }
+        if self == Self::Points { 3 } else { self.columns().len() }
     }
 
     fn names(self) -> String {
-        COLUMNS[..self.width()].join(", ")
+        self.columns()[..self.width()].join(", ")
     }
 
     fn noun(self) -> &'static str {
-        if self == Self::Starts { "particle" } else { "point" }
+        if self == Self::Points { "point" } else { "particle" }
+    }
+
+    /// What a table of this kind turns out to be, by whether it `has` all columns of a kind.
+    fn refined(self, motion: Motion, has: impl Fn(Self) -> bool) -> Result<Self, Flaw> {
+        let others = [
+            (Self::Centres, motion.is_centre, "guiding centres: add --guiding-centre"),
+            (
+                Self::ProperStarts,
+                motion.is_relativistic(),
+                "γv and no velocity: add --relativistic",
+            ),
+        ];
+        let present = || others.iter().filter(|(kind, ..)| self == Self::Starts && has(*kind));
+        match (present().find(|(_, is_read, _)| *is_read), present().next()) {
+            (Some(&(kind, ..)), _) => Ok(kind),
+            (None, Some((.., advice))) if !has(self) => {
+                Err(Flaw::new(0, 0, format!("this table holds {advice}")))
+            }
+            _ => Ok(self),
+        }
     }
 
     fn none(self) -> Flaw {
@@ -72,6 +108,7 @@ impl Kind {
 /// The rows of a file, and remarks on it.
 #[derive(Debug)]
 pub(super) struct Table {
+    pub kind: Kind,
     pub rows: Vec<Row>,
     pub warnings: Vec<String>,
 }
@@ -141,7 +178,8 @@ fn parse(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Table, Fl
 fn parse_text(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Table, Flaw> {
     let mut records = Records::new(Lines::new(input)?);
     let mut top = layout::read_top(&mut records, kind)?;
-    let (layout, first_row) = Layout::detect(&top, kind, options.si)?;
+    let kind = kind.refined(options.motion, |kind| layout::names_all(&top, kind))?;
+    let (layout, first_row) = Layout::detect(&top, kind, options)?;
     let body = top.split_off(first_row);
     let mut warnings = Vec::from_iter(layout.ignored_columns(&body[0]));
     if layout.header.as_ref().is_none_or(|header| header.is_comment) {
@@ -168,5 +206,5 @@ fn parse_text(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Tabl
     numbers.finish(layout.delimiter)?;
     warnings.extend(doubts::skipped_rows(&skipped, kind));
     warnings.extend(total.or_else(|| doubts::computed_total(&rows, kind)));
-    Ok(Table { rows, warnings })
+    Ok(Table { kind, rows, warnings })
 }

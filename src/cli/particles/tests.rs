@@ -164,7 +164,7 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_place() {
 #[test]
 fn numbers_have_their_one_meaning() {
     let first = |cell: &str, decimal| {
-        read_with(format!("{cell};0;0;0;0;0"), Options { decimal, si: false })
+        read_with(format!("{cell};0;0;0;0;0"), Options { decimal, ..Options::default() })
             .map(|rows| rows[0][0])
     };
     for (cell, value) in [("1,234", 1.234), ("1.234,5", 1234.5), ("-1 234 567,5", -1_234_567.5)] {
@@ -180,7 +180,11 @@ fn numbers_have_their_one_meaning() {
 fn a_model_in_si_refuses_other_units() {
     let text = format!("x,y,z,vx,vy,vz\nkm,km,km,km/s,km/s,km/s\n{}", body());
     assert_eq!(read(&text), Ok(ROWS.to_vec()));
-    assert!(read_with(&text, Options { decimal: None, si: true }).unwrap_err().contains("\"km\""));
+    assert!(
+        read_with(&text, Options { si: true, ..Options::default() })
+            .unwrap_err()
+            .contains("\"km\"")
+    );
 }
 
 #[test]

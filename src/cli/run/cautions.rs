@@ -1,13 +1,14 @@
-//! Warns of a speed and of a step at which an orbit cannot be trusted.
+//! Warns of a speed, a step and a gyro-radius at which an orbit cannot be trusted.
 
 use std::f64::consts::TAU;
 
 use super::plan::Plan;
-use crate::State;
 use crate::cli::text::{rounded, triple, warn};
 use crate::trace::End;
+use crate::{SPEED_OF_LIGHT, State};
 
-const SPEED_OF_LIGHT: f64 = 299_792_458.0;
+/// A guiding centre errs by about this share of its drifts, at this gyro-radius over length scale.
+const LARGEST_RADIUS: f64 = 0.1;
 /// At this part of the speed of light, the true gyro-period is half a percent longer.
 const RELATIVISTIC: f64 = 0.1;
 /// At this many radians of gyration in a step, CIDG-C turns 2 % too slowly, and Boris 7 %.
@@ -45,6 +46,9 @@ impl Record {
 pub(super) struct Cautions {
     speed: Record,
     turn: Record,
+    /// The angle by which the fields oscillate in a step.
+    phase: Record,
+    radius: Record,
 }
 
 impl Cautions {
@@ -53,8 +57,17 @@ impl Cautions {
         let whose = || format!("particle {} at ({})", particle + 1, triple(state.position()));
         self.speed.raise(state.velocity().norm(), whose);
         if plan.fraction.is_none() {
-            self.turn
-                .raise(TAU * plan.step_size().abs() / plan.diagnostics(state).gyro_period(), whose);
+            let step = plan.step_size().abs();
+            self.phase.raise(
+                step * plan
+                    .engine
+                    .fields()
+                    .oscillation(state.position().into(), state.time().unwrap_or(0.0)),
+                whose,
+            );
+            if !plan.motion().is_centre {
+                self.turn.raise(TAU * step / plan.diagnostics(state).gyro_period(), whose);
+            }
         }
     }
 
@@ -63,17 +76,34 @@ impl Cautions {
         let whose = || format!("particle {} on its way", particle + 1);
         self.speed.raise(end.top_speed(), whose);
         self.turn.raise(end.largest_turn(), whose);
+        self.radius.raise(end.largest_gyro_radius_ratio(), whose);
     }
 
     /// Warns of the worst so far, unless that has been done.
     pub fn tell(&mut self, plan: &Plan<'_>) {
         if plan.charge.is_si()
+            && !plan.motion().is_relativistic()
             && let Some((speed, whose)) = self.speed.news(RELATIVISTIC * SPEED_OF_LIGHT)
         {
             warn(format!(
                 "{whose} moves at {:.2} times the speed of light, so relativity matters, but the \
-                 motion here is non-relativistic",
+                 motion here is non-relativistic: add --relativistic",
                 speed / SPEED_OF_LIGHT
+            ));
+        }
+        if let Some((radius, whose)) = self.radius.news(LARGEST_RADIUS) {
+            warn(format!(
+                "the gyro-radius is {} of the field's length scale for {whose}, which is too large for a \
+                 guiding centre: check the result against the full orbit",
+                rounded(radius)
+            ));
+        }
+        if let Some((phase, whose)) = self.phase.news(LONGEST_TURN) {
+            warn(format!(
+                "the step is too long to follow the fields: it is {} of their periods for {whose}; try \
+                 --step-size {} or --adaptive",
+                rounded(phase / TAU),
+                rounded(plan.step_size() * 0.05 * TAU / phase)
             ));
         }
         // Adaptive steps were asked for a turn, and only a field that they have missed is news.
@@ -87,10 +117,13 @@ impl Cautions {
                     rounded(plan.step_size() * 0.05 * TAU / turn)
                 ),
             };
+            let excess = match plan.motion().is_centre {
+                true => format!("field: it is {} of its length scales", rounded(turn)),
+                false => format!("gyration: it is {} gyro-periods", rounded(turn / TAU)),
+            };
             warn(format!(
-                "the step is too long to follow the gyration: it is {} gyro-periods for {whose}. \
-                 The orbit may be wrong even if the energy is kept; try {advice}",
-                rounded(turn / TAU),
+                "the step is too long to follow the {excess} for {whose}. The orbit may be wrong even \
+                 if the energy is kept; try {advice}",
             ));
         }
     }

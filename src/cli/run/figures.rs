@@ -4,12 +4,14 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Write};
 
 use super::MAX_PLOTTED;
+use super::energy::in_users_unit;
 use super::files::Files;
 use super::plan::Plan;
+use crate::State;
 use crate::cli::args::RunArgs;
-use crate::cli::formula::{self, Formula};
+use crate::cli::formula::{self, Formula, Variables};
 use crate::cli::output::OutputFile;
-use crate::cli::particles::{COLUMNS, Row};
+use crate::cli::particles::COLUMNS;
 use crate::cli::plot::{Color, Envelope, Figure, Panel, Series};
 use crate::cli::text::warn;
 
@@ -61,10 +63,10 @@ pub(super) struct Figures<'a> {
     args: &'a RunArgs,
     files: Files,
     axes: Vec<[Formula; 2]>,
-    orbits: Vec<Thinned<Row>>,
+    orbits: Vec<Thinned<Variables>>,
     errors: Vec<Envelope>,
     /// The particle, the section and the state of each crossing.
-    crossings: Thinned<(usize, usize, Row)>,
+    crossings: Thinned<(usize, usize, Variables)>,
 }
 
 impl<'a> Figures<'a> {
@@ -87,18 +89,27 @@ impl<'a> Figures<'a> {
         }
     }
 
-    pub fn add_sample(&mut self, row: &Row, energy_error: f64) {
+    pub fn add_sample(&mut self, state: &State, time: f64, energy_error: f64) {
         if let Some(orbit) = self.orbits.last_mut() {
-            orbit.push(*row);
+            orbit.push(self.plan.variables(state, time));
         }
         if let Some(errors) = self.errors.last_mut() {
-            errors.push(row[6], energy_error);
+            errors.push(
+                time,
+                if self.plan.is_conservative() {
+                    energy_error
+                } else {
+                    in_users_unit(self.plan, state)
+                },
+            );
         }
     }
 
-    pub fn add_crossing(&mut self, particle: usize, section: usize, row: &Row) {
+    pub fn add_crossing(&mut self, particle: usize, section: usize, state: &State, time: f64) {
         if self.files.section_plot.is_some() {
-            self.crossings.push((particle, section, *row));
+            // A record lacks a guiding centre's velocity.
+            let state = self.plan.engine.admit(&self.plan.engine.run, state).unwrap_or(*state);
+            self.crossings.push((particle, section, self.plan.variables(&state, time)));
         }
     }
 
@@ -168,14 +179,24 @@ impl<'a> Figures<'a> {
     }
 
     fn energy(&self) -> (String, Vec<Panel>) {
-        let peaks: Vec<Vec<(f64, f64)>> = self.errors.iter().map(Envelope::peaks).collect();
-        let mut panel = Panel::new(self.label("t"), "relative energy error");
-        if peaks.iter().flatten().any(|&(_, error)| error > 0.0) {
+        let is_error = self.plan.is_conservative();
+        let peaks: Vec<Vec<(f64, f64)>> = self
+            .errors
+            .iter()
+            .map(if is_error { Envelope::peaks } else { Envelope::points })
+            .collect();
+        let (subject, label) = match (is_error, self.plan.charge.is_si()) {
+            (true, _) => ("energy error", "relative energy error"),
+            (false, true) => ("energy", "energy (eV)"),
+            (false, false) => ("energy", "energy per unit mass"),
+        };
+        let mut panel = Panel::new(self.label("t"), label);
+        if is_error && peaks.iter().flatten().any(|&(_, error)| error > 0.0) {
             panel = panel.log_y();
         }
         let series =
             peaks.into_iter().zip(0..).map(|(peaks, i)| self.named(Series::line(peaks), i));
-        (format!("energy error{}", self.selection()), vec![panel.with_all(series)])
+        (format!("{subject}{}", self.selection()), vec![panel.with_all(series)])
     }
 
     fn selection(&self) -> String {
@@ -203,7 +224,11 @@ impl<'a> Figures<'a> {
         }
     }
 
-    fn panel<'r>(&self, axes: &[Formula; 2], rows: impl Iterator<Item = &'r Row> + Clone) -> Panel {
+    fn panel<'r>(
+        &self,
+        axes: &[Formula; 2],
+        rows: impl Iterator<Item = &'r Variables> + Clone,
+    ) -> Panel {
         let panel = Panel::new(self.label(&axes[0].text), self.label(&axes[1].text));
         let [width, height] = axes.each_ref().map(|axis| spread(rows.clone().map(|r| axis.at(r))));
         let is_alike = unit(&axes[0].text).is_some() && unit(&axes[0].text) == unit(&axes[1].text);
@@ -215,7 +240,7 @@ impl<'a> Figures<'a> {
 fn unit(quantity: &str) -> Option<&'static str> {
     match quantity {
         "x" | "y" | "z" | "R" | "r" => Some("m"),
-        "vx" | "vy" | "vz" => Some("m/s"),
+        "vx" | "vy" | "vz" | "u_parallel" => Some("m/s"),
         "t" => Some("s"),
         _ => None,
     }
@@ -227,7 +252,7 @@ fn spread(values: impl Iterator<Item = f64> + Clone) -> f64 {
 }
 
 /// The coordinates with their spreads, widest first. One that varies only by round-off has 0.
-fn by_spread<'r>(rows: impl Iterator<Item = &'r Row> + Clone) -> [(usize, f64); 3] {
+fn by_spread<'r>(rows: impl Iterator<Item = &'r Variables> + Clone) -> [(usize, f64); 3] {
     let mut spreads = [0, 1, 2].map(|axis| (axis, spread(rows.clone().map(move |row| row[axis]))));
     spreads.sort_by(|a, b| b.1.total_cmp(&a.1));
     spreads.map(|(axis, width)| (axis, if width > 1e-9 * spreads[0].1 { width } else { 0.0 }))

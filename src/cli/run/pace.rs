@@ -1,15 +1,21 @@
 //! Settles the size of the steps, from the flags and the problem's defaults.
 
+use std::f64::consts::TAU;
+use std::iter::once;
+
 use super::starts::Starts;
-use crate::State;
+use crate::__private::{Engine, Motion, Written};
 use crate::cli::Failure;
 use crate::cli::args::StepArgs;
 use crate::cli::problem::{Defaults, Step};
 use crate::cli::text::{rounded, warn};
 use crate::trace::Start;
+use crate::{Diagnostics, Error, State};
 
-/// The share of the local period that an adaptive step takes, unless the problem has its own.
+/// The share of the local period that a step takes, unless the problem has its own.
 const FRACTION: f64 = 0.02;
+/// The most steps that guiding centres take by default, in a problem that is meant for particles.
+const CENTRE_STEPS: u64 = 10_000;
 /// An adaptive run shows its progress in so many parts.
 const PARTS: f64 = 100.0;
 /// A start is free if its field would turn it by less than this many radians in the whole run.
@@ -22,9 +28,38 @@ pub(super) struct Pace {
     pub fraction: Option<f64>,
 }
 
-/// The shortest of the periods at some states, if any has one.
-fn shortest(states: impl Iterator<Item = State>, period: impl Fn(State) -> f64) -> Option<f64> {
-    states.map(period).filter(|period| period.is_normal()).reduce(f64::min)
+/// A start as the first step finds it.
+pub(super) fn admitted(engine: &Engine, start: Start) -> Result<State, Error> {
+    engine.admit(&engine.run, &start.state().with_time(start.time()))
+}
+
+/// The problem's own step, unless that is meant for the other of particle and guiding centre.
+fn default_step(defaults: &Defaults, motion: Motion) -> Step {
+    if motion.is_centre == defaults.follows_centres {
+        defaults.step
+    } else {
+        Step::GyroFraction(FRACTION)
+    }
+}
+
+pub(super) fn default_steps(defaults: &Defaults, motion: Motion) -> u64 {
+    if motion.is_centre && !defaults.follows_centres {
+        defaults.steps.min(CENTRE_STEPS)
+    } else {
+        defaults.steps
+    }
+}
+
+/// The period of a centre's motion, or else the shorter of the gyration's and the fields' own.
+fn period((model, engine): (&dyn Written, &Engine), state: &State) -> f64 {
+    if engine.run.motion.is_centre {
+        return TAU / engine.frequency(state);
+    }
+    let oscillation =
+        engine.fields().oscillation(state.position().into(), state.time().unwrap_or(0.0));
+    Diagnostics::new(model, engine.fields(), engine.run.charge_to_mass, state)
+        .gyro_period()
+        .min(TAU / oscillation)
 }
 
 impl Pace {
@@ -32,38 +67,58 @@ impl Pace {
         args: &StepArgs,
         defaults: &Defaults,
         starts: &Starts,
-        gyro_period: impl Fn(State) -> f64,
+        model @ (_, engine): (&dyn Written, &Engine),
     ) -> Result<Self, Failure> {
-        let surveyed = starts.survey().map(|start| start.state());
-        let step_size = match (args.step_size, args.gyro_fraction, defaults.step, defaults.start) {
-            (Some(size), ..) | (None, None, Step::Size(size), _) => Some(size),
-            // A particle's result must not depend on the others in its file.
-            (None, None, Step::GyroFraction(fraction), Some((position, _))) => {
-                shortest([State::new(position, [0.0; 3])].into_iter(), gyro_period)
-                    .map(|period| fraction * period)
-            }
-            (None, Some(fraction), ..) | (None, None, Step::GyroFraction(fraction), None) => {
-                shortest(surveyed, gyro_period).map(|period| fraction * period)
-            }
+        let motion = engine.run.motion;
+        let shortest = |starts: &mut dyn Iterator<Item = Start>| {
+            let periods =
+                starts.filter_map(|start| Some(period(model, &admitted(engine, start).ok()?)));
+            periods.filter(|period| period.is_normal()).reduce(f64::min)
         };
-        let advice = "there is no gyro-period at the start to take the step from, since B or the \
-                      charge is zero there, or B is not finite: give --step-size";
-        Ok(Self { step_size: step_size.ok_or(advice)?, fraction: None })
+        // At any speed, a slow particle has the same gyro-period.
+        let own_start = defaults.start.filter(|_| !motion.is_centre && !motion.is_relativistic());
+        let step_size =
+            match (args.step_size, args.gyro_fraction, default_step(defaults, motion), own_start) {
+                (Some(size), ..) | (None, None, Step::Size(size), _) => Some(size),
+                // A particle's result must not depend on the others in its file.
+                (None, None, Step::GyroFraction(fraction), Some((position, _))) => {
+                    shortest(&mut once(State::new(position, [0.0; 3]).into()))
+                        .map(|period| fraction * period)
+                }
+                (None, Some(fraction), ..) | (None, None, Step::GyroFraction(fraction), None) => {
+                    shortest(&mut starts.survey()).map(|period| fraction * period)
+                }
+            };
+        let advice = || {
+            match starts.survey().find_map(|start| admitted(engine, start).err()) {
+            Some(error) => error.to_string(),
+            None if motion.is_centre => "the fields have no length scale at the start to take the step from: give --step-size".to_owned(),
+            None => "there is no gyro-period at the start to take the step from, since B or the \
+                     charge is zero there, or B is not finite: give --step-size".to_owned(),
+        }
+        };
+        Ok(Self { step_size: step_size.ok_or_else(advice)?, fraction: None })
     }
 
     pub fn adaptive(
         args: &StepArgs,
         defaults: &Defaults,
         starts: &Starts,
-        frequency: impl Fn(State) -> f64,
+        engine: &Engine,
     ) -> Result<Self, Failure> {
-        let own =
-            if let Step::GyroFraction(fraction) = defaults.step { fraction } else { FRACTION };
+        // A start that fails does so at any step.
+        let frequency =
+            |start| admitted(engine, start).map_or(f64::NAN, |state| engine.frequency(&state));
+        let own = if let Step::GyroFraction(fraction) = default_step(defaults, engine.run.motion) {
+            fraction
+        } else {
+            FRACTION
+        };
         let fraction = args.gyro_fraction.unwrap_or(own);
         let unit = || match args.until {
             Some(end) => {
                 let span = |start: Start| (end - start.time()).abs();
-                let is_free = |&start: &Start| frequency(start.state()) * span(start) < FREE;
+                let is_free = |&start: &Start| frequency(start) * span(start) < FREE;
                 let free = starts.survey().filter(is_free).map(span).fold(0.0, f64::max);
                 if free > 0.0 {
                     warn(format!(
@@ -76,7 +131,7 @@ impl Pace {
                 Some(parts.filter(|part| part.is_normal()).reduce(f64::max).unwrap_or(1.0))
             }
             None => {
-                let has_field = |start: Start| frequency(start.state()) != 0.0;
+                let has_field = |start: Start| frequency(start) != 0.0;
                 (defaults.start.is_some() && starts.survey().all(has_field)).then_some(1.0)
             }
         };

@@ -1,21 +1,25 @@
 //! Settles what a run does, from the flags and the problem's defaults.
 
-use super::pace::Pace;
-use super::starts::{Starts, row_of};
-use crate::__private::{AnyMethod, Engine, Length, Run, Written, energy};
+use super::pace::{self, Pace};
+use super::starts::Starts;
+use crate::__private::{AnyMethod, Engine, Length, Motion, Run, Written};
 use crate::cli::Failure;
 use crate::cli::args::{MAX_COUNT, RunArgs, SpeciesArgs, SurfaceArgs};
-use crate::cli::formula::{Formula, Sheet};
+use crate::cli::formula::{Formula, Sheet, Variables};
+use crate::cli::motion;
+use crate::cli::particles::Row;
 use crate::cli::problem::{AnyProblem, Charge};
 use crate::cli::text::{exact, warn};
 use crate::trace::{Start, Tracer};
-use crate::{Diagnostics, Species, State};
+use crate::{Diagnostics, SPEED_OF_LIGHT, Species, State};
 
 pub(super) struct Plan<'a> {
     pub model: &'a (dyn Written + Sync),
     pub engine: Engine,
     pub method: AnyMethod,
     pub charge: Charge,
+    /// As it was given, for the summary.
+    pub light_speed: Option<f64>,
     pub length: Length,
     /// The share of the local period, if the steps adapt.
     pub fraction: Option<f64>,
@@ -26,6 +30,8 @@ pub(super) struct Plan<'a> {
     pub walls: Vec<String>,
     /// The tracer's sections, each with the number of the flag that it is a part of.
     pub sheets: Vec<(usize, &'a Sheet)>,
+    /// Whether some formula needs u∥, which costs a particle an evaluation of B.
+    reads_parallel: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -33,20 +39,19 @@ impl<'a> Plan<'a> {
         let (defaults, steps, model) = (problem.defaults(), &args.steps, problem.written());
         let charge = charge(defaults.charge, &args.species)?;
         // Starts and steps may depend on the fields, which do not depend on the step.
-        let mut engine = problem.engine(steps.method, Run::new(1.0, charge.to_mass())?);
-        let starts = Starts::new(problem, engine.fields(), charge, &args.starts)?;
-        let gyro_period = |state| {
-            Diagnostics::new(model, engine.fields(), charge.to_mass(), &state).gyro_period()
-        };
+        let motion = motion::settle(defaults, &args.motion, charge.is_si())?;
+        let mut engine =
+            problem.engine(steps.method, Run { motion, ..Run::new(1.0, charge.to_mass())? })?;
+        let starts = Starts::new(problem, &engine, charge, &args.starts)?;
         let Pace { step_size, fraction } = if steps.adaptive {
-            Pace::adaptive(steps, defaults, &starts, |state| engine.frequency(&state))?
+            Pace::adaptive(steps, defaults, &starts, &engine)?
         } else {
-            Pace::fixed(steps, defaults, &starts, gyro_period)?
+            Pace::fixed(steps, defaults, &starts, (model, &engine))?
         };
-        engine.run = Run::new(step_size, charge.to_mass())?;
+        engine.run = engine.run.with(step_size, charge.to_mass())?;
         let length = match steps.until {
             Some(time) => check_end_time(time, step_size, &starts).map(|()| Length::Until(time))?,
-            None => Length::Steps(steps.steps.unwrap_or(defaults.steps)),
+            None => Length::Steps(steps.steps.unwrap_or(pace::default_steps(defaults, motion))),
         };
         let mut times = args.outputs.times.iter().flatten();
         let span = |start: Start| match length {
@@ -72,7 +77,14 @@ impl<'a> Plan<'a> {
         let sheets = (section.iter().enumerate())
             .flat_map(|(number, section)| section.sheets.iter().map(move |sheet| (number, sheet)))
             .collect();
+        let axes = args.outputs.axes.iter().chain(&args.outputs.section_axes).flatten();
+        let mut formulas =
+            section.iter().map(|it| &it.text).chain(axes.map(|it| &it.text)).chain(&defaults.axes);
         Ok(Self {
+            reads_parallel: formulas.any(|text| text.contains("u_parallel")),
+            light_speed: motion.is_relativistic().then(|| {
+                args.motion.light_speed.or(defaults.light_speed).unwrap_or(SPEED_OF_LIGHT)
+            }),
             model,
             engine,
             method: steps.method,
@@ -87,7 +99,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn tracer(
-        &self,
+        &'a self,
         problem: &'a dyn AnyProblem,
         args: &'a RunArgs,
     ) -> Result<Tracer<'a>, Failure> {
@@ -95,7 +107,8 @@ impl<'a> Plan<'a> {
         let mut tracer = Tracer::new(self.engine.clone(), self.length)
             .with_sample_times(outputs.times.iter().flatten().copied())?;
         if let Some(interval) = outputs.interval {
-            let first = self.starts.survey().next().map(|start| self.step_at(&start.state()));
+            let first =
+                self.starts.survey().next().map(|start| self.step_at(&self.admitted(start)));
             let step = first.filter(|&step| step > 0.0).unwrap_or(self.step_size().abs());
             if interval < 1e-6 * step {
                 return Err("--interval is less than a millionth of the step".into());
@@ -123,8 +136,10 @@ impl<'a> Plan<'a> {
             );
         }
         for &(_, sheet) in &self.sheets {
-            tracer = tracer
-                .with_state_section(|state| sheet.value(&row_of(state, 0.0)), sheet.direction);
+            tracer = tracer.with_state_section(
+                |state| sheet.value(&self.variables(state, 0.0)),
+                sheet.direction,
+            );
         }
         Ok(tracer)
     }
@@ -142,8 +157,47 @@ impl<'a> Plan<'a> {
         limits.filter(|limit| limit.is_finite()).reduce(f64::min).unwrap_or(0.0)
     }
 
-    pub fn energy(&self, state: &State) -> f64 {
-        energy(self.model, self.charge.to_mass(), state)
+    pub fn motion(&self) -> Motion {
+        self.engine.run.motion
+    }
+
+    /// Whether the true motion keeps the energy.
+    pub fn is_conservative(&self) -> bool {
+        let traits = self.engine.fields().field_traits();
+        !(traits.timed || traits.electric)
+    }
+
+    /// A start as the first step finds it, or as it is if it fails there.
+    pub fn admitted(&self, start: Start) -> State {
+        pace::admitted(&self.engine, start).unwrap_or(start.state())
+    }
+
+    pub fn row_of(&self, state: &State, time: f64) -> Row {
+        motion::row_of(state, time, self.motion())
+    }
+
+    pub fn state_of(&self, row: &Row) -> State {
+        motion::state_of(row, self.motion())
+    }
+
+    /// What formulas know of a state.
+    #[inline]
+    pub fn variables(&self, state: &State, time: f64) -> Variables {
+        let (x, v) = (state.position(), state.velocity());
+        let of_particle = || {
+            let local = self.reads_parallel.then(|| self.diagnostics(state));
+            local.map_or(0.0, |local| local.gamma() * local.parallel_velocity())
+        };
+        [
+            x.x,
+            x.y,
+            x.z,
+            v.x,
+            v.y,
+            v.z,
+            time,
+            state.gyration().map_or_else(of_particle, |(parallel, _)| parallel),
+        ]
     }
 
     pub fn diagnostics(&self, state: &State) -> Diagnostics {

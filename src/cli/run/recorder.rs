@@ -3,16 +3,17 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::energy::Baseline;
+use super::energy::{Baseline, in_users_unit};
 use super::figures::Figures;
 use super::files::Files;
 use super::plan::Plan;
-use super::starts::{row_of, state_of};
 use super::summary::{Summary, status};
+use crate::State;
 use crate::cli::args::RunArgs;
 use crate::cli::formula::Formula;
+use crate::cli::motion::columns;
 use crate::cli::output::OutputFile;
-use crate::cli::particles::{COLUMNS, END_COLUMNS, Row};
+use crate::cli::particles::{END_COLUMNS, PROPER_COLUMNS, Row};
 use crate::cli::table::{TableWriter, has_extension, push_number, push_text};
 use crate::trace::{End, Event, Start};
 
@@ -31,11 +32,18 @@ impl Record {
 
     /// The record of an event, unless that crosses a sheet where it is no part of its section.
     pub fn of(plan: &Plan<'_>, event: &Event) -> Option<Self> {
-        let (row, sheet) =
-            (row_of(&event.state(), event.time()), event.section().map(|index| plan.sheets[index]));
-        let record =
-            Self { row, section: sheet.map(|(section, _)| section), top_speed: event.top_speed() };
-        sheet.is_none_or(|(_, sheet)| sheet.admits(&row)).then_some(record)
+        let (row, sheet) = (
+            plan.row_of(&event.state(), event.time()),
+            event.section().map(|index| plan.sheets[index]),
+        );
+        let record = Self {
+            row,
+            section: sheet.map(|(section, _)| section),
+            top_speed: event.top_proper_speed(),
+        };
+        sheet
+            .is_none_or(|(_, sheet)| sheet.admits(&plan.variables(&event.state(), event.time())))
+            .then_some(record)
     }
 
     pub fn to_bytes(&self) -> [[u8; 8]; 9] {
@@ -52,6 +60,34 @@ impl Record {
     }
 }
 
+/// How many of the [`DIAGNOSTICS`] are among the first columns already.
+fn repeated(plan: &Plan<'_>) -> usize {
+    usize::from(plan.motion().is_centre)
+}
+
+/// What a motion adds to every table. It comes last, so that the other columns keep their places.
+fn last_columns(plan: &Plan<'_>) -> Vec<&'static str> {
+    let has_proper = plan.motion().is_relativistic() && !plan.motion().is_centre;
+    let proper = PROPER_COLUMNS[3..].iter().copied().filter(|_| has_proper);
+    proper.chain((!plan.is_conservative()).then_some("energy")).collect()
+}
+
+/// The values of the first columns.
+fn first_values(plan: &Plan<'_>, state: &State) -> impl Iterator<Item = f64> {
+    let (x, v) = (
+        state.position(),
+        state.gyration().map_or(state.velocity(), |(u, mu)| [u, mu, 0.0].into()),
+    );
+    [x.x, x.y, x.z, v.x, v.y, v.z].into_iter().take(columns(plan.motion()).len())
+}
+
+/// Those of the [`last_columns`].
+fn last_values(plan: &Plan<'_>, state: &State) -> impl Iterator<Item = f64> {
+    let proper = state.proper_velocity().filter(|_| plan.motion().is_relativistic());
+    let energy = (!plan.is_conservative()).then(|| in_users_unit(plan, state));
+    proper.map(<[f64; 3]>::from).into_iter().flatten().chain(energy)
+}
+
 pub(super) struct Recorder<'a> {
     plan: &'a Plan<'a>,
     ends: Option<OutputFile>,
@@ -64,6 +100,7 @@ pub(super) struct Recorder<'a> {
     particle: usize,
     baseline: Baseline,
     line: Vec<u8>,
+    reals: Vec<f64>,
 }
 
 impl<'a> Recorder<'a> {
@@ -75,14 +112,15 @@ impl<'a> Recorder<'a> {
     ) -> io::Result<Self> {
         let outputs = &args.outputs;
         let is_scheduled = outputs.interval.is_some() || outputs.times.is_some();
-        let extras: &[&str] = if outputs.diagnostics { &DIAGNOSTICS } else { &[] };
-        let reals = [&["time"][..], &COLUMNS, &["energy_error"], extras].concat();
+        let (first, last) = (columns(plan.motion()), last_columns(plan));
+        let diagnostics = if outputs.diagnostics { &DIAGNOSTICS[repeated(plan)..] } else { &[] };
+        let reals = [&["time"][..], first, &["energy_error"], diagnostics, &last].concat();
         let table = |file: Option<OutputFile>, path: &Option<PathBuf>, counts: &[&str]| {
             let npy = path.as_ref().is_some_and(|path| has_extension(path, "npy"));
             file.map(|file| TableWriter::new(file, npy, counts, &reals)).transpose()
         };
         if let Some(file) = &mut files.ends {
-            writeln!(file, "{},{}", COLUMNS.join(","), END_COLUMNS.join(","))?;
+            writeln!(file, "{}", [first, &END_COLUMNS, &last].concat().join(","))?;
         }
         Ok(Self {
             plan,
@@ -96,6 +134,7 @@ impl<'a> Recorder<'a> {
             particle: 0,
             baseline: Baseline::default(),
             line: Vec::new(),
+            reals: Vec::new(),
         })
     }
 
@@ -110,7 +149,8 @@ impl<'a> Recorder<'a> {
 
     /// Turns to the next particle. One that is `followed` reports every step to [`Self::follow`].
     pub fn begin(&mut self, particle: usize, start: &Start, followed: bool) {
-        (self.particle, self.baseline) = (particle, Baseline::of(self.plan, &start.state()));
+        (self.particle, self.baseline) =
+            (particle, Baseline::of(self.plan, &self.plan.admitted(*start)));
         if followed {
             self.figures.begin_orbit();
         }
@@ -125,51 +165,61 @@ impl<'a> Recorder<'a> {
         if self.plan.starts.len() == 1 {
             self.summary.note_energy_error(error);
         }
-        self.figures.add_sample(&record.row, error);
+        self.figures.add_sample(&event.state(), event.time(), error);
         let is_due = self.trajectory.is_some() && event.steps().is_multiple_of(self.every);
         if is_due { self.record(&record) } else { Ok(()) }
     }
 
     /// Writes a sample or a crossing.
     pub fn record(&mut self, Record { row, section, top_speed }: &Record) -> io::Result<()> {
+        let (plan, state, time) = (self.plan, self.plan.state_of(row), row[6]);
         if let Some(section) = *section {
             self.summary.crossings.iter_mut().for_each(|count| *count += 1);
-            self.figures.add_crossing(self.particle, section, row);
+            self.figures.add_crossing(self.particle, section, &state, time);
         }
         let table = if section.is_some() { &mut self.crossings } else { &mut self.trajectory };
         let Some(table) = table else { return Ok(()) };
-        let state = state_of(row);
-        let mut reals = [0.0; 8 + DIAGNOSTICS.len()];
-        reals[0] = row[6];
-        reals[1..7].copy_from_slice(&row[..6]);
-        reals[7] = self.baseline.error(self.plan, &state, *top_speed);
+        self.reals.clear();
+        self.reals.push(time);
+        self.reals.extend(first_values(plan, &state));
+        self.reals.push(self.baseline.error(plan, &state, *top_speed));
         if self.diagnostics {
-            let local = self.plan.diagnostics(&state);
-            (reals[8], reals[9]) = (local.magnetic_moment(), local.pitch_angle().to_degrees());
-            reals[10..].copy_from_slice(local.guiding_centre().as_slice());
+            let local = plan.diagnostics(&state);
+            let centre = local.guiding_centre();
+            let values = [
+                local.magnetic_moment(),
+                local.pitch_angle().to_degrees(),
+                centre.x,
+                centre.y,
+                centre.z,
+            ];
+            self.reals.extend(&values[repeated(plan)..]);
         }
+        self.reals.extend(last_values(plan, &state));
         let counts = [self.particle as u64 + 1, section.map_or(0, |section| section as u64 + 1)];
-        let (counts, width) = (&counts[..1 + usize::from(section.is_some())], reals.len());
-        table.write(counts, &reals[..if self.diagnostics { width } else { 8 }])
+        table.write(&counts[..1 + usize::from(section.is_some())], &self.reals)
     }
 
     /// Books the particle's end. One that was followed comes with its solver's iterations.
     pub fn end(&mut self, end: &End, iterations: Option<u64>) -> io::Result<()> {
-        let row = row_of(&end.state(), end.time());
+        let row = self.plan.row_of(&end.state(), end.time());
         if iterations.is_some() && !end.steps().is_multiple_of(self.every) {
-            self.record(&Record { row, section: None, top_speed: end.top_speed() })?;
+            self.record(&Record { row, section: None, top_speed: end.top_proper_speed() })?;
         }
-        let error = self.baseline.error(self.plan, &end.state(), end.top_speed());
+        let error = self.baseline.error(self.plan, &end.state(), end.top_proper_speed());
         self.summary.add(self.particle, end, error, iterations);
         let Some(file) = &mut self.ends else { return Ok(()) };
         self.line.clear();
-        for value in row {
+        let state = self.plan.state_of(&row);
+        for value in first_values(self.plan, &state).chain([end.time()]) {
             push_number(&mut self.line, value);
             self.line.push(b',');
         }
         push_text(&mut self.line, &status(self.plan, end.reason()));
-        self.line.push(b',');
-        push_number(&mut self.line, error);
+        for value in [error].into_iter().chain(last_values(self.plan, &state)) {
+            self.line.push(b',');
+            push_number(&mut self.line, value);
+        }
         self.line.push(b'\n');
         file.write_all(&self.line)
     }

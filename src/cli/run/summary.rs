@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::cautions::Cautions;
+use super::energy::in_users_unit;
 use super::plan::Plan;
 use crate::__private::InstructionSet;
 use crate::Error;
 use crate::cli::Failure;
 use crate::cli::catalogue::describe_charge;
+use crate::cli::motion;
 use crate::cli::problem::Defaults;
 use crate::cli::text::{Sheet, counted, exact, triple, warn};
 use crate::trace::{End, Reason};
@@ -27,6 +29,7 @@ pub(super) fn status(plan: &Plan<'_>, reason: Reason) -> Cow<'static, str> {
         Reason::Failed(Error::NonFiniteStart { .. } | Error::NonFiniteStep { .. }) => {
             "failed:not-finite".into()
         }
+        Reason::Failed(Error::NoGuidingCentre { .. }) => "failed:no-guiding-centre".into(),
         _ => "failed:other".into(),
     }
 }
@@ -55,6 +58,9 @@ pub(super) struct Summary<'a> {
     missed_crossings: u64,
     steps: u64,
     energy_error: f64,
+    /// The sums of the finite energies at the starts and at the ends, if they are no constants.
+    energies: [f64; 2],
+    counted: usize,
     /// The latest end, with its iterations if those were counted.
     last: Option<(End, Option<u64>)>,
     reflections: u64,
@@ -73,12 +79,14 @@ impl<'a> Summary<'a> {
             missed_crossings: 0,
             steps: 0,
             energy_error: 0.0,
+            energies: [0.0; 2],
+            counted: 0,
             last: None,
             reflections: 0,
             cautions: Cautions::default(),
         };
         for (particle, start) in plan.starts.survey().enumerate() {
-            summary.cautions.note_state(plan, particle, &start.state());
+            summary.cautions.note_state(plan, particle, &plan.admitted(start));
         }
         summary.cautions.tell(plan);
         if plan.engine.run.instruction_set == InstructionSet::BASELINE {
@@ -103,6 +111,14 @@ impl<'a> Summary<'a> {
         self.steps += end.steps();
         self.missed_crossings += end.missed_crossings();
         self.note_energy_error(energy_error);
+        if !self.plan.is_conservative() {
+            let states = [self.plan.admitted(self.plan.starts.get(particle)), end.state()];
+            let [before, after] = states.map(|state| in_users_unit(self.plan, &state));
+            if (before + after).is_finite() {
+                (self.energies, self.counted) =
+                    ([self.energies[0] + before, self.energies[1] + after], self.counted + 1);
+            }
+        }
         self.reflections += end.reflections();
         self.cautions.note_state(self.plan, particle, &end.state());
         self.cautions.note_way(particle, end);
@@ -116,6 +132,9 @@ impl<'a> Summary<'a> {
             .map(|((name, _), value)| format!(", {name} = {}", exact(*value)));
         sheet.add("model", format!("{}{}", defaults.name, settings.collect::<String>()));
         sheet.add("species", describe_charge(plan.charge));
+        if let Some(motion) = motion::describe(plan.motion().is_centre, plan.light_speed) {
+            sheet.add("motion", motion);
+        }
         let (method, size) = (plan.method, exact(plan.step_size()));
         match plan.fraction {
             Some(fraction) => {
@@ -132,8 +151,16 @@ impl<'a> Summary<'a> {
             sheet.add("final time", exact(end.time()));
             sheet.add("final position", triple(end.state().position()));
             sheet.add("final velocity", triple(end.state().velocity()));
+            match (end.state().gyration(), end.state().proper_velocity()) {
+                (Some((parallel, moment)), _) => {
+                    sheet.add("final u_parallel", exact(parallel));
+                    sheet.add("magnetic moment", exact(moment));
+                }
+                (_, Some(u)) if plan.motion().is_relativistic() => sheet.add("final γv", triple(u)),
+                _ => {}
+            }
             if end.steps() > 0 {
-                sheet.add("largest energy error", format!("{:.2e}", self.energy_error));
+                self.add_energy(&mut sheet, "");
                 let per_step = iterations.unwrap_or(0) as f64 / end.steps() as f64;
                 sheet.add("Newton iterations", format!("{per_step:.2} per step"));
             }
@@ -144,7 +171,7 @@ impl<'a> Summary<'a> {
                 sheet.add(format!("  {status}"), format!("{count} ({share:.2} %)"));
             }
             sheet.add("steps in all", self.steps);
-            sheet.add("largest energy error", format!("{:.2e} at the ends", self.energy_error));
+            self.add_energy(&mut sheet, " at the ends");
         }
         if let Some(count) = self.crossings {
             sheet.add("crossings", count);
@@ -155,6 +182,20 @@ impl<'a> Summary<'a> {
         sheet.add("instruction set", plan.engine.run.instruction_set.name());
         sheet.add("run time", format!("{:.3} s", taken.as_secs_f64()));
         sheet
+    }
+
+    fn add_energy(&self, sheet: &mut Sheet, place: &str) {
+        if self.plan.is_conservative() {
+            return sheet.add("largest energy error", format!("{:.2e}{place}", self.energy_error));
+        }
+        let count = self.counted;
+        let [before, after] = self.energies.map(|sum| sum / count as f64);
+        let unit = if self.plan.charge.is_si() { "eV" } else { "per unit mass" };
+        let label = if count == 1 { "energy" } else { "mean energy" };
+        sheet.add(
+            label,
+            format!("from {before:.6e} to {after:.6e} {unit}; these fields do not keep it"),
+        );
     }
 
     /// Some particles that fail are a result. It is an error if none could run.

@@ -1,6 +1,6 @@
 //! Large models are right, and their code grows in proportion to them.
 
-use cidg::__private::prelude::Kernel;
+use cidg::__private::prelude::Routines;
 use cidg::__private::{Generated, verify_portable};
 use cidg::math::{elliptic_e, elliptic_k};
 use cidg::{Model, cidg_model};

@@ -54,7 +54,7 @@ fn open(path: &Path) -> Result<Loaded, Box<dyn Error>> {
     }
     for method in AnyMethod::USUAL {
         methods.push(CString::new(method.to_string())?);
-        recipe = recipe.method(method);
+        recipe = recipe.method::<true>(method);
     }
     let name = CString::new(path.display().to_string())?;
     Ok(Loaded { name, parameters, methods, recipe: recipe.erased().into() })

@@ -63,13 +63,21 @@ impl<'a, L: Lane> Machine<'a, L> {
     }
 
     #[inline(always)]
-    pub fn vector(&self, first: usize) -> [L; 3] {
-        [self.result(first), self.result(first + 1), self.result(first + 2)]
+    pub fn vector<const N: usize>(&self, first: usize) -> [L; N] {
+        let mut vector = [L::of(0.0); N];
+        for (index, component) in vector.iter_mut().enumerate() {
+            *component = self.result(first + index);
+        }
+        vector
     }
 
     #[inline(always)]
-    pub fn matrix(&self, first: usize) -> [[L; 3]; 3] {
-        [self.vector(first), self.vector(first + 3), self.vector(first + 6)]
+    pub fn matrix<const N: usize>(&self, first: usize) -> [[L; N]; N] {
+        let mut matrix = [[L::of(0.0); N]; N];
+        for (index, row) in matrix.iter_mut().enumerate() {
+            *row = self.vector(first + N * index);
+        }
+        matrix
     }
 }
 

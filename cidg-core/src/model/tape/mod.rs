@@ -4,6 +4,7 @@
 //! same bits.
 
 mod assemble;
+mod calls;
 mod machine;
 mod sequence;
 
@@ -11,14 +12,15 @@ use std::sync::Arc;
 
 use cidg_ir::Definition;
 use cidg_ir::graph::Id;
+use cidg_ir::motion::Motion;
 
 use self::assemble::{Preset, Routine};
 use self::machine::Machine;
-use super::blueprint::{Blueprint, Carried};
-use super::kernel::{Kernel, Matrix, Newton, iteration};
+use super::blueprint::{Blueprint, Carried, Derived};
+use super::kernel::Traits;
 use crate::numbers::lane::{Lane, Portable};
 
-/// The routines of a [`Kernel`], in the order in which a [`Program`] has them.
+/// The routines of all motions, in the order in which a [`Program`] has them.
 #[derive(Clone, Copy)]
 enum Entry {
     Potential,
@@ -30,10 +32,16 @@ enum Entry {
     CidgII,
     CidgBI,
     CidgBII,
+    ElectricField,
+    Tempo,
+    Rates,
+    FrequencySquared,
+    CentreI,
+    CentreII,
 }
 
 /// The names of each entry's routine. The first that the model has serves.
-const NAMES: [&[&str]; 9] = [
+const NAMES: [&[&str]; 15] = [
     &["potential"],
     &["magnetic_field"],
     &["derivatives"],
@@ -43,6 +51,12 @@ const NAMES: [&[&str]; 9] = [
     &["cidg_ii", "cidg_i"],
     &["cidg_b_i"],
     &["cidg_b_ii", "cidg_b_i"],
+    &["electric_field"],
+    &["tempo"],
+    &["rates"],
+    &["frequency_squared"],
+    &["centre_i"],
+    &["centre_ii"],
 ];
 
 /// A model's routines, for any values of its parameters.
@@ -50,9 +64,8 @@ pub(super) struct Program {
     /// Computes the `stored` nodes from the parameters.
     preamble: Routine,
     stored: Vec<Id>,
-    routines: [Arc<Routine>; NAMES.len()],
-    piecewise: bool,
-    keeps_speed: bool,
+    routines: [Option<Arc<Routine>>; NAMES.len()],
+    traits: Traits,
 }
 
 impl Program {
@@ -75,11 +88,14 @@ impl Program {
         Self {
             preamble: Routine::new(graph, &parameters, &stored, &|_| false),
             stored,
-            routines: NAMES.map(|names| {
-                Arc::clone(&names.iter().find_map(find).expect("every model has it").1)
-            }),
-            piecewise: kernel.piecewise,
-            keeps_speed: kernel.keeps_speed,
+            routines: NAMES.map(|names| Some(Arc::clone(&names.iter().find_map(find)?.1))),
+            traits: Traits {
+                piecewise: kernel.piecewise,
+                keeps_speed: kernel.keeps_speed,
+                timed: kernel.timed,
+                electric: kernel.electric,
+                relativistic: kernel.motion.is_relativistic,
+            },
         }
     }
 }
@@ -92,15 +108,18 @@ struct Loaded {
     blueprint: Blueprint,
     parameters: Vec<f64>,
     /// Each routine, with the values of its presets.
-    routines: [(Arc<Routine>, Vec<f64>); NAMES.len()],
-    piecewise: bool,
-    keeps_speed: bool,
+    routines: [Option<(Arc<Routine>, Vec<f64>)>; NAMES.len()],
+    traits: Traits,
 }
 
 impl Tape {
     /// The kernel of a graph, with these values of its parameters.
     pub fn new(blueprint: &Blueprint, parameters: Vec<f64>) -> Self {
-        let program = blueprint.program();
+        Self::in_motion(blueprint, parameters, Motion::default())
+    }
+
+    fn in_motion(blueprint: &Blueprint, parameters: Vec<f64>, motion: Motion) -> Self {
+        let program = blueprint.program(motion);
         let presets = |routine: &Routine, stored: &[f64]| -> Vec<f64> {
             let value = |preset: &Preset| match *preset {
                 Preset::Literal(value) => value,
@@ -119,39 +138,34 @@ impl Tape {
             routines: program
                 .routines
                 .each_ref()
-                .map(|routine| (Arc::clone(routine), presets(routine, &stored))),
-            piecewise: program.piecewise,
-            keeps_speed: program.keeps_speed,
+                .map(|routine| routine.as_ref().map(|it| (Arc::clone(it), presets(it, &stored)))),
+            traits: program.traits,
         }))
     }
 
     /// The same model as another kernel.
     pub fn of(kernel: &dyn Carried) -> Self {
-        Self::new(kernel.blueprint(), kernel.parameters())
+        Self::derived(kernel, Motion::default())
+    }
+
+    #[inline(always)]
+    fn has(&self, entry: Entry) -> bool {
+        self.0.routines[entry as usize].is_some()
     }
 
     #[inline(always)]
     fn start<L: Lane>(&self, entry: Entry, arguments: &[L]) -> Machine<'_, L> {
-        let (routine, presets) = &self.0.routines[entry as usize];
+        let (routine, presets) =
+            self.0.routines[entry as usize].as_ref().expect("the tape is for this motion");
         Machine::start(routine, presets, arguments)
     }
+}
 
-    #[inline(always)]
-    fn newton<L: Lane>(&self, entry: Entry, arguments: [L; 8]) -> impl Fn([L; 3]) -> Newton<L> {
-        let machine = self.start(entry, &arguments);
-        iteration(
-            #[inline(always)]
-            move |unknown| {
-                machine.iterate(arguments.len(), &unknown);
-                Newton {
-                    residual: machine.vector(0),
-                    jacobian: machine.matrix(3),
-                    next: machine.vector(12),
-                    trend: machine.vector(15),
-                    field: machine.vector(18),
-                }
-            },
-        )
+impl Derived for Tape {
+    const IS_COMPILED: bool = false;
+
+    fn derived(model: &dyn Carried, motion: Motion) -> Self {
+        Self::in_motion(model.blueprint(), model.parameters(), motion)
     }
 }
 
@@ -162,90 +176,5 @@ impl Carried for Tape {
 
     fn parameters(&self) -> Vec<f64> {
         self.0.parameters.clone()
-    }
-}
-
-#[inline(always)]
-fn step<L: Lane>([x, y, z]: [L; 3], [vx, vy, vz]: [L; 3], tau: L, k: L) -> [L; 8] {
-    [x, y, z, vx, vy, vz, tau, k]
-}
-
-/// The constants are those that suit any model. They only let a compiled one skip work.
-impl Kernel for Tape {
-    const OPERATIONS: usize = 0;
-    const PIECEWISE: bool = true;
-    const SEPARABLE: bool = false;
-    const GRADIENT_PATTERN: [bool; 3] = [true; 3];
-    const FIELD_PATTERN: [bool; 3] = [true; 3];
-    const KEEPS_SPEED: bool = false;
-
-    #[inline(always)]
-    fn is_piecewise(&self) -> bool {
-        self.0.piecewise
-    }
-
-    #[inline(always)]
-    fn keeps_speed(&self) -> bool {
-        self.0.keeps_speed
-    }
-
-    #[inline(always)]
-    fn potential<L: Lane>(&self, position: [L; 3]) -> (L, [L; 3]) {
-        let machine = self.start(Entry::Potential, &position);
-        (machine.result(0), machine.vector(1))
-    }
-
-    #[inline(always)]
-    fn magnetic_field<L: Lane>(&self, position: [L; 3]) -> [L; 3] {
-        self.start(Entry::MagneticField, &position).vector(0)
-    }
-
-    #[inline(always)]
-    fn derivatives<L: Lane>(&self, position: [L; 3]) -> (Matrix<L>, Matrix<L>) {
-        let machine = self.start(Entry::Derivatives, &position);
-        (machine.matrix(0), machine.matrix(9))
-    }
-
-    #[inline(always)]
-    fn discrete_gradient<L: Lane>(&self, from: [L; 3], to: [L; 3]) -> [L; 3] {
-        self.start(Entry::DiscreteGradient, [from, to].as_flattened()).vector(0)
-    }
-
-    #[inline(always)]
-    fn boris<L: Lane>(&self, position: [L; 3], velocity: [L; 3], tau: L, k: L) -> ([L; 3], [L; 3]) {
-        let machine = self.start(Entry::Boris, &step(position, velocity, tau, k));
-        (machine.vector(0), machine.vector(3))
-    }
-
-    #[inline(always)]
-    fn cidg_i<L: Lane>(&self, x: [L; 3], v: [L; 3], tau: L, k: L) -> impl Fn([L; 3]) -> Newton<L> {
-        self.newton(Entry::CidgI, step(x, v, tau, k))
-    }
-
-    #[inline(always)]
-    fn cidg_ii<L: Lane>(&self, x: [L; 3], v: [L; 3], tau: L, k: L) -> impl Fn([L; 3]) -> Newton<L> {
-        self.newton(Entry::CidgII, step(x, v, tau, k))
-    }
-
-    #[inline(always)]
-    fn cidg_b_i<L: Lane>(
-        &self,
-        x: [L; 3],
-        v: [L; 3],
-        tau: L,
-        k: L,
-    ) -> impl Fn([L; 3]) -> Newton<L> {
-        self.newton(Entry::CidgBI, step(x, v, tau, k))
-    }
-
-    #[inline(always)]
-    fn cidg_b_ii<L: Lane>(
-        &self,
-        x: [L; 3],
-        v: [L; 3],
-        tau: L,
-        k: L,
-    ) -> impl Fn([L; 3]) -> Newton<L> {
-        self.newton(Entry::CidgBII, step(x, v, tau, k))
     }
 }

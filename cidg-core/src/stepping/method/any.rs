@@ -12,8 +12,9 @@ use crate::stepping::block::Block;
 use crate::stepping::driver::{self, OnFailure, Run};
 use crate::stepping::engine::Engine;
 use crate::stepping::error::Error;
-use crate::stepping::scheme::LineIntegral;
+use crate::stepping::orbit::Orbit;
 use crate::stepping::scheme::quadrature::{MAX_NODES, gauss};
+use crate::stepping::scheme::{LineIntegral, Reach, Scheme};
 use crate::stepping::state::State;
 
 /// Each degree of LIM is compiled apart, so a command line stops here.
@@ -107,6 +108,11 @@ impl AnyMethod {
         })
     }
 
+    /// What it can step.
+    pub fn reach(self) -> Reach {
+        Advance::reach(&self)
+    }
+
     /// Whether it keeps the energy to round-off in every field.
     pub fn keeps_energy(self) -> bool {
         !matches!(self.0, Choice::Boris | Choice::Bdli | Choice::Lim(..))
@@ -158,13 +164,17 @@ macro_rules! with_scheme {
 }
 
 impl Advance for AnyMethod {
+    fn reach(&self) -> Reach {
+        with_scheme!(self.0, |scheme| scheme.reach())
+    }
+
     fn advance_one<K: Kernel>(
         &self,
         kernel: &K,
         run: &Run,
         state: &mut State,
     ) -> Result<u64, Error> {
-        with_scheme!(self.0, |scheme| driver::advance_one(kernel, scheme, run, state, None))
+        with_scheme!(self.0, |scheme| driver::advance_one(Orbit(kernel, scheme), run, state, None))
     }
 
     fn advance_block<K: Kernel>(
@@ -176,7 +186,7 @@ impl Advance for AnyMethod {
         on_failure: OnFailure<'_>,
     ) {
         with_scheme!(self.0, |scheme| {
-            driver::advance_block(kernel, scheme, run, block, active, None, on_failure);
+            driver::advance_block(Orbit(kernel, scheme), run, block, active, None, on_failure);
         });
     }
 

@@ -11,8 +11,9 @@ use crate::stepping::block::Block;
 use crate::stepping::driver::{self, OnFailure, Run};
 use crate::stepping::engine::Engine;
 use crate::stepping::error::Error;
+use crate::stepping::orbit::Orbit;
 use crate::stepping::scheme::quadrature::{BOOLE, MAX_DEGREE, MAX_NODES, gauss};
-use crate::stepping::scheme::{BorisScheme, Composition, LineIntegral, Scheme};
+use crate::stepping::scheme::{BorisScheme, Composition, LineIntegral, Reach, Scheme};
 use crate::stepping::state::State;
 
 /// An integration method. The types in this module are the only ones.
@@ -23,10 +24,13 @@ pub trait Method: Advance + Copy + Debug + Display + Send + Sync + 'static {}
 pub(crate) use sealed::{Advance, HasScheme};
 
 pub(crate) mod sealed {
-    use super::{Block, Engine, Error, Kernel, OnFailure, Run, Scheme, State};
+    use super::{Block, Engine, Error, Kernel, OnFailure, Reach, Run, Scheme, State};
 
     /// How a method advances particles.
     pub trait Advance {
+        /// What it can step.
+        fn reach(&self) -> Reach;
+
         /// See [`crate::stepping::driver::advance_one`].
         fn advance_one<K: Kernel>(
             &self,
@@ -59,13 +63,17 @@ pub(crate) mod sealed {
 }
 
 impl<T: HasScheme> Advance for T {
+    fn reach(&self) -> Reach {
+        T::SCHEME.reach()
+    }
+
     fn advance_one<K: Kernel>(
         &self,
         kernel: &K,
         run: &Run,
         state: &mut State,
     ) -> Result<u64, Error> {
-        driver::advance_one(kernel, T::SCHEME, run, state, None)
+        driver::advance_one(Orbit(kernel, T::SCHEME), run, state, None)
     }
 
     fn advance_block<K: Kernel>(
@@ -76,7 +84,7 @@ impl<T: HasScheme> Advance for T {
         active: u32,
         on_failure: OnFailure<'_>,
     ) {
-        driver::advance_block(kernel, T::SCHEME, run, block, active, None, on_failure);
+        driver::advance_block(Orbit(kernel, T::SCHEME), run, block, active, None, on_failure);
     }
 
     fn engine<K: Kernel>(&self, kernel: K, run: Run) -> Engine {

@@ -3,8 +3,10 @@
 
 use nalgebra::{SMatrix, Vector3};
 
-use crate::model::fields::Fields;
+use crate::model::fields::FieldsAt;
+use crate::model::kernel::Span;
 use crate::stepping::error::Fault;
+use crate::stepping::state::State;
 
 const MAX_ITERATIONS: usize = 60;
 /// Near a kink the root can lie in a sliver as thin as the particle is close to it.
@@ -19,11 +21,22 @@ pub(super) type Vectors<const S: usize> = SMatrix<f64, 3, S>;
 /// The step that is to be taken.
 #[derive(Clone, Copy)]
 pub(super) struct Step<'a> {
-    pub fields: &'a dyn Fields,
+    pub fields: FieldsAt<'a>,
     pub position: Vector3<f64>,
+    /// The velocity times γ.
     pub velocity: Vector3<f64>,
-    pub tau: f64,
-    pub k: f64,
+    pub span: Span<f64>,
+    pub gamma: f64,
+    /// The speed that a guiding centre's velocity does not show.
+    pub gyration: f64,
+}
+
+impl<'a> Step<'a> {
+    pub fn of_particle(fields: FieldsAt<'a>, state: &State, span: Span<f64>) -> Self {
+        let velocity = state.vector([3, 4, 5]);
+        let gamma = state.motion.gamma(velocity.norm());
+        Self { fields, position: state.position(), velocity, span, gamma, gyration: 0.0 }
+    }
 }
 
 /// A form of the step's equation that the solver tries.
@@ -43,8 +56,12 @@ pub(super) trait Implicit<const S: usize> {
     /// J⁻¹ F, which need not be finite.
     fn correction(&self, form: &Form<S>, unknown: &Vectors<S>, residual: &Vectors<S>)
     -> Vectors<S>;
-    /// The velocities wⱼ, of which the first is the mean.
-    fn velocities(&self, unknown: &Vectors<S>) -> Vectors<S>;
+    /// The wⱼ.
+    fn weights(&self, form: &Form<S>, unknown: &Vectors<S>) -> Vectors<S>;
+    /// The way over its time. For a particle that is the first weight.
+    fn mean_velocity(&self, form: &Form<S>, unknown: &Vectors<S>) -> Vector3<f64> {
+        self.weights(form, unknown).column(0).into()
+    }
     /// B at the magnetic nodes of the full step.
     fn fields(&self, unknown: &Vectors<S>) -> Vectors<S>;
 }
@@ -56,7 +73,7 @@ pub(super) fn solve<const S: usize>(
     iterations: &mut u64,
 ) -> Result<Vectors<S>, Fault> {
     let mut solver = Solver { step, equation, iterations };
-    let full = Form { tau: step.tau, frozen: None, has_slopes: true };
+    let full = Form { tau: step.span.tau, frozen: None, has_slopes: true };
     let coasting = Vectors::<S>::zeros();
     // This start stays at the old point, for a first one that overshoots the domain.
     let mut staying = coasting;
@@ -175,7 +192,7 @@ impl<const S: usize> Solver<'_, S> {
     }
 
     fn speed(&self, iterate: &Iterate<S>) -> f64 {
-        size(&self.step.velocity) + size(&iterate.unknown)
+        size(&self.step.velocity) + size(&iterate.unknown) + self.step.gyration
     }
 
     /// J⁻¹ F, or F where J is singular.
@@ -197,15 +214,15 @@ impl<const S: usize> Solver<'_, S> {
 
     /// The rounding of the energy, if the residual changes the energy by no more than that.
     fn rounding_if_kept(&self, form: &Form<S>, iterate: &Iterate<S>) -> Option<f64> {
-        let (Step { fields, position, k, .. }, velocities) =
-            (self.step, self.equation.velocities(&iterate.unknown));
-        let mut scale = self.speed(iterate).powi(2);
-        for point in [position, position + form.tau * velocities.column(0)] {
+        let Step { fields, position, span: Span { k, .. }, gamma, .. } = self.step;
+        let way = form.tau * self.equation.mean_velocity(form, &iterate.unknown);
+        let mut scale = self.speed(iterate).powi(2) / gamma;
+        for point in [position, position + way] {
             let (potential, gradient) = fields.potential_at(point.into());
             scale += k.abs() * (potential.abs() + Vector3::from(gradient).abs().dot(&point.abs()));
         }
         let rounding = 16.0 * f64::EPSILON * scale;
-        let work = 2.0 * velocities.dot(&iterate.residual).abs();
+        let work = 2.0 * self.equation.weights(form, &iterate.unknown).dot(&iterate.residual).abs();
         (rounding.is_finite() && work <= rounding).then_some(rounding)
     }
 }

@@ -2,11 +2,13 @@
 
 use super::careful::{self, Step};
 use super::stage::Stage;
-use super::{BorisScheme, Log, Scheme, newton};
-use crate::model::kernel::{Kernel, Sweep, newton_at, with_iteration};
+use super::{Log, Reach, Scheme, boris, newton, norm};
+use crate::model::fields::Fields;
+use crate::model::kernel::{Kernel, Span, Sweep, Traits, newton_at, with_iteration};
 use crate::numbers::lane::{Lane, Mask, Portable};
 use crate::stepping::error::Fault;
-use crate::stepping::state::{Particles, State};
+use crate::stepping::particles::Particles;
+use crate::stepping::state::State;
 
 /// The sweep of each stage, and its length as a fraction of the step.
 ///
@@ -15,41 +17,48 @@ use crate::stepping::state::{Particles, State};
 pub struct Composition<const AT_BORIS_POINT: bool>(pub &'static [(Sweep, f64)]);
 
 impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
+    fn reach(self) -> Reach {
+        Reach::Centres(self.0)
+    }
+
     #[inline(always)]
     fn fast_step<K: Kernel, L: Lane>(
         self,
         kernel: &K,
         particles: &Particles<L>,
-        h: L,
-        k: L,
+        span: Span<L>,
         log: &mut Log<L>,
     ) -> (Particles<L>, L::Mask) {
-        let mut particles = *particles;
+        let (mut particles, mut done, traits) = (*particles, 0.0, kernel.traits());
         let mut converged = L::Mask::from_bits(u32::MAX);
-        if AT_BORIS_POINT && (K::KEEPS_SPEED || kernel.keeps_speed()) {
-            // Without a force from U, a stage is a Boris step.
+        if AT_BORIS_POINT
+            && (const { matches!(K::TRAITS, Some(Traits { keeps_speed: true, .. })) }
+                || traits.keeps_speed)
+        {
+            // Without a force that does work, a stage is a Boris step.
             for &(_, fraction) in self.0 {
-                particles =
-                    BorisScheme.fast_step(kernel, &particles, h * L::of(fraction), k, log).0;
+                particles = boris::stage(kernel, &particles, span.stage(done, fraction), log);
+                done += fraction;
             }
             return (particles, converged);
         }
         let mut guess = [L::of(0.0); 3];
-        for (stage, &(sweep, fraction)) in self.0.iter().enumerate() {
-            let tau = h * L::of(fraction);
+        for (index, &(sweep, fraction)) in self.0.iter().enumerate() {
+            let stage = span.stage(done, fraction);
             let (x, v) = (particles.position(), particles.velocity());
-            let (solution, solved) = with_iteration!(kernel: K, AT_BORIS_POINT, sweep, (x, v, tau, k), |iterate| {
-                newton::solve(kernel, iterate, v, guess, log)
+            let (solution, solved) = with_iteration!(kernel: K, AT_BORIS_POINT, sweep, (x, v, stage), |iterate| {
+                newton::solve::<K, L, 3>(traits, iterate, norm(v), guess, log)
             });
-            particles = if !AT_BORIS_POINT && kernel.keeps_speed() {
-                particles.turned(tau, solution.u)
+            let flight = if traits.relativistic { solution.flight } else { stage.tau };
+            particles = if !AT_BORIS_POINT && traits.keeps_speed {
+                particles.turned(flight, solution.u)
             } else {
-                particles.moved(tau, solution.u, solution.u)
+                particles.moved(flight, solution.u, solution.u)
             };
-            if let Some((_, next)) = self.0.get(stage + 1) {
+            if let Some((_, next)) = self.0.get(index + 1) {
                 guess = solution.extrapolate(next / fraction);
             }
-            converged = converged & solved;
+            (converged, done) = (converged & solved, done + fraction);
         }
         (particles, converged)
     }
@@ -58,30 +67,27 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
         self,
         kernel: &K,
         state: &State,
-        h: f64,
-        k: f64,
+        span: Span<f64>,
         iterations: &mut u64,
     ) -> Result<State, Fault> {
-        let mut state = *state;
+        let (mut state, mut done) = (*state, 0.0);
         for &(sweep, fraction) in self.0 {
-            let (position, velocity, tau) = (state.position(), state.velocity(), h * fraction);
-            let step = Step { fields: kernel, position, velocity, tau, k };
+            let span = span.lanes::<Portable>().stage(done, fraction).get();
+            let step = Step::of_particle(kernel.at(span.time), &state, span);
             let newton = &|u, tau| {
                 newton_at::<AT_BORIS_POINT, K>(
                     kernel,
                     sweep,
-                    [position.into(), velocity.into(), u],
-                    tau,
-                    k,
+                    [step.position.into(), step.velocity.into(), u],
+                    Span { tau, ..span },
                 )
             };
-            let u = careful::solve(
-                step,
-                &Stage { step, sweep, at_boris_point: AT_BORIS_POINT, newton },
-                iterations,
-            )?;
-            let u = <[f64; 3]>::from(u).map(Portable::of);
-            state = Particles::of(&state).moved(Portable::of(tau), u, u).state();
+            let stage = Stage { step, sweep, at_boris_point: AT_BORIS_POINT, newton };
+            let u = careful::solve(step, &stage, iterations)?;
+            let (flight, u) =
+                (span.tau / stage.mean_gamma(&u), <[f64; 3]>::from(u).map(Portable::of));
+            state = Particles::of(&state).moved(Portable::of(flight), u, u).state(state.motion);
+            done += fraction;
         }
         Ok(state)
     }

@@ -3,6 +3,7 @@
 
 mod boris;
 mod careful;
+pub mod centre;
 mod composition;
 mod line_integral;
 mod newton;
@@ -12,11 +13,12 @@ pub use boris::BorisScheme;
 pub use composition::Composition;
 pub use line_integral::{LineIntegral, quadrature};
 
-use crate::model::kernel::Kernel;
+use crate::model::kernel::{Kernel, Span, Sweep, Traits};
 use crate::numbers::lane::Lane;
-use crate::stepping::error::Fault;
-use crate::stepping::peaks::squared;
-use crate::stepping::state::{Particles, State};
+use crate::numbers::support::squared;
+use crate::stepping::error::{Error, Fault};
+use crate::stepping::particles::Particles;
+use crate::stepping::state::State;
 
 /// What a step on the fast path notes beside its result.
 pub struct Log<L> {
@@ -36,20 +38,58 @@ impl<L: Lane> Log<L> {
     }
 }
 
-/// One step of a method, twice: for speed, and for the rare step on which speed is not enough.
+/// What a scheme can step.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    /// A slow particle in a static U and B.
+    Plain,
+    /// Any full orbit.
+    Orbits,
+    /// A guiding centre too, in these stages.
+    Centres(&'static [(Sweep, f64)]),
+}
+
+impl Reach {
+    /// Whether it can step a full orbit through a kernel with these traits.
+    ///
+    /// # Errors
+    /// What it cannot step.
+    pub fn check(self, traits: Traits) -> Result<(), Error> {
+        let subject = match (self, traits) {
+            (Self::Plain, Traits { relativistic: true, .. }) => "a relativistic particle",
+            (Self::Plain, Traits { timed: true, .. }) => "fields that depend on time",
+            (Self::Plain, Traits { electric: true, .. }) => "an `electric_field`",
+            _ => return Ok(()),
+        };
+        Err(Error::UnsuitableMethod { method: "BDLI and LIM", subject })
+    }
+
+    pub(crate) fn stages(self) -> Result<&'static [(Sweep, f64)], Error> {
+        let method = match self {
+            Self::Centres(stages) => return Ok(stages),
+            Self::Orbits => "Boris",
+            Self::Plain => "BDLI and LIM",
+        };
+        Err(Error::UnsuitableMethod { method, subject: "a guiding centre" })
+    }
+}
+
+/// One step of a full orbit, twice: for speed, and for the rare step on which speed is not enough.
 pub trait Scheme: Copy + Send + Sync + 'static {
     /// Whether a step is so cheap that a loop without a tracer's books is worth its own code.
     const IS_CHEAP: bool = false;
 
-    /// Steps every lane by `h`, with q/m = `k`, and says which lanes converged.
+    /// What it can step.
+    fn reach(self) -> Reach;
+
+    /// Steps every lane, and says which lanes converged.
     ///
     /// A lane's result must not depend on the other lanes. The caller checks that it is finite.
     fn fast_step<K: Kernel, L: Lane>(
         self,
         kernel: &K,
         particles: &Particles<L>,
-        h: L,
-        k: L,
+        span: Span<L>,
         log: &mut Log<L>,
     ) -> (Particles<L>, L::Mask);
 
@@ -58,14 +98,17 @@ pub trait Scheme: Copy + Send + Sync + 'static {
         self,
         kernel: &K,
         state: &State,
-        h: f64,
-        k: f64,
+        span: Span<f64>,
         iterations: &mut u64,
     ) -> Result<State, Fault>;
 }
 
 /// The sum of the absolute values: unlike squares, it neither overflows nor underflows.
 #[inline(always)]
-fn norm<L: Lane>([x, y, z]: [L; 3]) -> L {
-    x.abs() + y.abs() + z.abs()
+fn norm<L: Lane, const N: usize>(vector: [L; N]) -> L {
+    let mut sum = vector[0].abs();
+    for component in &vector[1..] {
+        sum = sum + component.abs();
+    }
+    sum
 }

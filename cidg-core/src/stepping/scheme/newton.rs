@@ -5,7 +5,7 @@
 //! in every step, and then it adds up to a drift.
 
 use super::{Log, norm};
-use crate::model::kernel::{Kernel, Newton};
+use crate::model::kernel::{Newton, Routines, Traits};
 use crate::numbers::lane::{Lane, Mask};
 
 /// A lane that needs more goes to the careful path.
@@ -21,14 +21,15 @@ const NOISE: f64 = 256.0 * f64::EPSILON;
 /// The last update must be this small where it might cross a kink, which no estimate foresees.
 const KINK: f64 = 1e-10;
 
-/// The mean velocity of a stage less the old one, and its [`Newton::trend`].
+/// The unknown of a stage, with its [`Newton::trend`] and [`Newton::flight`].
 #[derive(Clone, Copy)]
-pub(super) struct Solution<L> {
-    pub u: [L; 3],
-    trend: [L; 3],
+pub(super) struct Solution<L, const N: usize> {
+    pub u: [L; N],
+    trend: [L; N],
+    pub flight: L,
 }
 
-impl<L: Lane> Solution<L> {
+impl<L: Lane> Solution<L, 3> {
     /// The first guess for the next stage, which is `ratio` times as long. It saves an iteration.
     #[inline(always)]
     pub fn extrapolate(&self, ratio: f64) -> [L; 3] {
@@ -44,15 +45,15 @@ impl<L: Lane> Solution<L> {
 ///
 /// A converged lane is frozen, so its result does not depend on how long the others take.
 #[inline(always)]
-pub(super) fn solve<K: Kernel, L: Lane>(
-    kernel: &K,
-    iterate: impl Fn([L; 3]) -> Newton<L>,
-    velocity: [L; 3],
-    guess: [L; 3],
+pub(super) fn solve<K: Routines, L: Lane, const N: usize>(
+    Traits { piecewise, keeps_speed, .. }: Traits,
+    iterate: impl Fn([L; N]) -> Newton<L, N>,
+    speed: L,
+    guess: [L; N],
     log: &mut Log<L>,
-) -> (Solution<L>, L::Mask) {
-    let speed = norm(velocity);
-    let mut solution = Solution { u: guess, trend: [L::of(0.0); 3] };
+) -> (Solution<L, N>, L::Mask) {
+    let tolerance = if keeps_speed { TOLERANCE_AT_FIXED_SPEED } else { TOLERANCE };
+    let mut solution = Solution { u: guess, trend: [L::of(0.0); N], flight: L::of(0.0) };
     let mut previous = L::of(0.0);
     let mut converged = L::Mask::from_bits(0);
     // A copy of its own lets the first iteration drop all that only a last one needs.
@@ -75,11 +76,12 @@ pub(super) fn solve<K: Kernel, L: Lane>(
         if count == 2 {
             log.meet(newton.field);
         }
-        let settled = is_settled(kernel, &newton, residual, previous, speed);
+        let settled = is_settled(&newton, [residual, previous, speed], tolerance, piecewise);
         if L::WIDTH == 1 || count == 2 {
-            solution = Solution { u: newton.next, trend: newton.trend };
+            solution = Solution { u: newton.next, trend: newton.trend, flight: newton.flight };
         } else {
-            for i in 0..3 {
+            solution.flight = L::select(converged, solution.flight, newton.flight);
+            for i in 0..N {
                 solution.u[i] = L::select(converged, solution.u[i], newton.next[i]);
                 solution.trend[i] = L::select(converged, solution.trend[i], newton.trend[i]);
             }
@@ -98,23 +100,24 @@ pub(super) fn solve<K: Kernel, L: Lane>(
 /// That residual is C · `residual`², where C is the curvature of F. Two estimates of C must agree
 /// to stop, as each vanishes by chance at some phase of the gyration.
 #[inline(always)]
-fn is_settled<K: Kernel, L: Lane>(
-    kernel: &K,
-    newton: &Newton<L>,
-    residual: L,
-    previous: L,
-    speed: L,
+fn is_settled<L: Lane, const N: usize>(
+    newton: &Newton<L, N>,
+    [residual, previous, speed]: [L; 3],
+    tolerance: f64,
+    is_piecewise: bool,
 ) -> L::Mask {
-    let tolerance = if kernel.keeps_speed() { TOLERANCE_AT_FIXED_SPEED } else { TOLERANCE };
     let (square, limit) = (residual * residual, L::of(tolerance) * speed);
     // C = residual / previous², unless the previous iterate was too wild to tell.
     let previous = L::select(previous.lt(speed), previous, speed);
     let by_rate = (square * residual).lt(limit * (previous * previous));
     // The rotation adds nothing to the diagonal of J, so what is there beside 1 is about C · speed.
-    let (j, one) = (&newton.jacobian, L::of(1.0));
-    let variation = norm([j[0][0] - one, j[1][1] - one, j[2][2] - one]);
+    let mut diagonal = newton.residual;
+    for (i, entry) in diagonal.iter_mut().enumerate() {
+        *entry = newton.jacobian[i][i] - L::of(1.0);
+    }
+    let variation = norm(diagonal);
     let mut settled = by_rate & (square * variation).lt(L::of(OVERSTATEMENT) * limit * speed);
-    if kernel.is_piecewise() {
+    if is_piecewise {
         settled = settled & residual.le(L::of(KINK) * speed);
     }
     settled | residual.le(L::of(NOISE) * speed)

@@ -4,10 +4,11 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::careful::{Form, Implicit, Step};
 use crate::model::kernel::{Newton, Sweep};
+use crate::stepping::motion::Motion;
 
 type Vector = Vector3<f64>;
 
-/// F(u) = u + (k τ / 2) (B × w + G), with w = v + u.
+/// F(u) = u + (k τ / 2) (B × w + G − E), with w = (v + u)/Γ.
 pub(super) struct Stage<'a> {
     pub step: Step<'a>,
     pub sweep: Sweep,
@@ -17,16 +18,28 @@ pub(super) struct Stage<'a> {
 }
 
 impl Stage<'_> {
-    fn field(&self, form: &Form<1>, u: &Vector) -> Vector {
-        let Step { position, velocity, .. } = self.step;
-        let middle =
-            position + 0.5 * form.tau * if self.at_boris_point { velocity } else { velocity + u };
-        form.frozen.unwrap_or_else(|| self.step.fields.magnetic_field_at(middle.into()).into())
+    /// Γ.
+    pub fn mean_gamma(&self, u: &Vector) -> f64 {
+        let Step { velocity, span, gamma, .. } = self.step;
+        let motion = Motion { slowness: span.slowness, ..Motion::default() };
+        0.5 * (gamma + motion.gamma((velocity + 2.0 * u).norm()))
     }
 
-    /// The matrix of u ↦ (k τ / 2) B × u.
+    /// Where B and E are taken.
+    fn middle(&self, form: &Form<1>, u: &Vector) -> [f64; 3] {
+        let Step { position, velocity, .. } = self.step;
+        let flight = form.tau / self.mean_gamma(u);
+        (position + 0.5 * flight * if self.at_boris_point { velocity } else { velocity + u }).into()
+    }
+
+    fn field(&self, form: &Form<1>, u: &Vector) -> Vector {
+        form.frozen
+            .unwrap_or_else(|| self.step.fields.magnetic_field_at(self.middle(form, u)).into())
+    }
+
+    /// The matrix of u ↦ (k τ / 2γ) B × u.
     fn turn(&self, form: &Form<1>, field: Vector) -> Matrix3<f64> {
-        0.5 * self.step.k * form.tau * field.cross_matrix()
+        0.5 * self.step.span.k * form.tau / self.step.gamma * field.cross_matrix()
     }
 }
 
@@ -38,13 +51,14 @@ impl Implicit<1> for Stage<'_> {
                 return residual;
             }
         }
-        let Step { fields, position, velocity, k, .. } = self.step;
-        let (start, end) = (position.into(), (position + form.tau * (velocity + u)).into());
+        let (Step { fields, position, span, .. }, w) = (self.step, self.weights(form, u));
+        let (start, end) = (position.into(), (position + form.tau * w).into());
         let gradient = Vector::from(match self.sweep {
             Sweep::Forward => fields.discrete_gradient_at(start, end),
             Sweep::Backward => fields.discrete_gradient_at(end, start),
         });
-        u + 0.5 * k * form.tau * (self.field(form, u).cross(&(velocity + u)) + gradient)
+        let uphill = gradient - Vector::from(fields.electric_field_at(self.middle(form, u)));
+        u + 0.5 * span.k * form.tau * (self.field(form, u).cross(&w) + uphill)
     }
 
     /// Entries of J that are not finite, as on an axis, lose the fields' derivatives.
@@ -64,11 +78,11 @@ impl Implicit<1> for Stage<'_> {
         jacobian.lu().solve(residual).unwrap_or(*residual)
     }
 
-    fn velocities(&self, u: &Vector) -> Vector {
-        self.step.velocity + u
+    fn weights(&self, _form: &Form<1>, u: &Vector) -> Vector {
+        (self.step.velocity + u) / self.mean_gamma(u)
     }
 
     fn fields(&self, u: &Vector) -> Vector {
-        self.field(&Form { tau: self.step.tau, frozen: None, has_slopes: true }, u)
+        self.field(&Form { tau: self.step.span.tau, frozen: None, has_slopes: true }, u)
     }
 }

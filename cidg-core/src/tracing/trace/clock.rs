@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::control::{Adaptivity, Control, Motion};
+use super::control::{Adaptivity, Control, Waypoint};
 
 /// How long a run is.
 #[doc(hidden)]
@@ -57,7 +57,7 @@ impl Clock {
         start: f64,
         length: Length,
         step_size: f64,
-        adaptive: Option<(Adaptivity, Motion)>,
+        adaptive: Option<(Adaptivity, Waypoint)>,
     ) -> Self {
         let (nominal, end, (whole, remainder)) = match length {
             Length::Steps(steps) if adaptive.is_some() => {
@@ -71,8 +71,8 @@ impl Clock {
                 (nominal, end, divide(start, end, nominal))
             }
         };
-        let pace = adaptive.map_or(Pace::Fixed { remainder }, |(asked, motion)| {
-            let control = Control::new(asked, nominal, (end - start).abs(), motion);
+        let pace = adaptive.map_or(Pace::Fixed { remainder }, |(asked, waypoint)| {
+            let control = Control::new(asked, nominal, (end - start).abs(), waypoint);
             Pace::Adaptive(Adaptive { control, elapsed: [0.0; 2], has_arrived: start == end })
         });
         Self { start, end, nominal, whole, steps: 0, pace }
@@ -125,8 +125,8 @@ impl Clock {
         }
     }
 
-    /// Tells adaptive steps the motion and the acceleration at a state that no step has led to.
-    pub fn resume(&mut self, at: impl FnOnce() -> (Motion, Vector3<f64>)) {
+    /// Tells adaptive steps the waypoint and the acceleration at a state that no step has led to.
+    pub fn resume(&mut self, at: impl FnOnce() -> (Waypoint, Vector3<f64>)) {
         if let Pace::Adaptive(Adaptive { control, .. }) = &mut self.pace {
             (control.start, control.acceleration) = at();
         }
@@ -134,7 +134,7 @@ impl Clock {
 
     /// Whether the rest of the next step may end so, or without an `end`, whether its failure is final.
     #[inline]
-    pub fn accepts(&self, elapsed: f64, end: Option<Motion>) -> bool {
+    pub fn accepts(&self, elapsed: f64, end: Option<Waypoint>) -> bool {
         let Pace::Adaptive(Adaptive { control, elapsed: [booked, _], .. }) = &self.pace else {
             return true;
         };
@@ -162,7 +162,7 @@ impl Clock {
 
     /// Books whole steps, which have this end.
     #[inline]
-    pub fn advance(&mut self, steps: u64, end: Motion) {
+    pub fn advance(&mut self, steps: u64, end: Waypoint) {
         let (step, is_last) = (self.step(), self.is_last());
         self.steps += steps;
         if let Pace::Adaptive(adaptive) = &mut self.pace {

@@ -30,13 +30,13 @@ pub(super) struct Adaptivity {
 
 /// What the choice looks at in a state.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Motion {
+pub(super) struct Waypoint {
     pub frequency: f64,
     pub position: Vector3<f64>,
     pub velocity: Vector3<f64>,
 }
 
-impl Motion {
+impl Waypoint {
     #[inline]
     pub fn new(state: &State, frequency: f64) -> Self {
         Self { frequency, position: state.position(), velocity: state.velocity() }
@@ -53,13 +53,13 @@ pub(super) struct Control {
     /// Whether a longer try of the next step had a solution.
     pub was_solved: bool,
     /// Where the particle goes on from, and its mean acceleration in the last step.
-    pub start: Motion,
+    pub start: Waypoint,
     pub acceleration: Vector3<f64>,
 }
 
 impl Control {
     /// The run's `span` is infinite if its steps are counted.
-    pub fn new(asked: Adaptivity, step_size: f64, span: f64, start: Motion) -> Self {
+    pub fn new(asked: Adaptivity, step_size: f64, span: f64, start: Waypoint) -> Self {
         let angle = TAU * asked.fraction;
         let [least, most] = SHARES.map(|share| share * span);
         let own = GROWTH * angle / start.frequency;
@@ -84,7 +84,7 @@ impl Control {
     /// Its ends do not show a magnet or a barrier that it has entered and left. But on a smooth way,
     /// the changes of velocity and position follow from the last acceleration, as far as the angle allows.
     #[inline]
-    pub fn accepts(&self, step: f64, end: Motion, floor: f64) -> bool {
+    pub fn accepts(&self, step: f64, end: Waypoint, floor: f64) -> bool {
         let (start, expected) = (self.start, step * self.acceleration);
         let detour = end.position - start.position - 0.5 * step * (start.velocity + end.velocity);
         let detour = (detour.amax() - 4.0 * f64::EPSILON * end.position.amax()) / step.abs();
@@ -106,7 +106,7 @@ impl Control {
     /// The wanted size is the geometric mean of the steps before and after a state. The rule reads
     /// the same backward, so adiabatic invariants do not drift. Only a sudden change restarts it.
     #[inline]
-    pub fn advance(&mut self, step: f64, end: Motion) {
+    pub fn advance(&mut self, step: f64, end: Waypoint) {
         self.acceleration = (end.velocity - self.start.velocity) * step.recip();
         (self.start, self.wanted) = (end, self.wanted(end.frequency));
         self.was_solved = false;

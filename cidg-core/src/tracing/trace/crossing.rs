@@ -61,7 +61,7 @@ pub(super) fn bracket(
             return Ok([sides[1]; 2]);
         }
         let width = fractions[1] - fractions[0];
-        let [near, far] = sides.map(|(point, _)| point.state.0);
+        let [near, far] = sides.map(|(point, _)| point.state.numbers);
         let mut pairs = near.into_iter().zip(far).take(6);
         if width <= 2.0 * f64::EPSILON
             || pairs.all(|(a, b)| (a - b).abs() <= f64::EPSILON * a.abs())

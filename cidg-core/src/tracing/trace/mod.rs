@@ -14,7 +14,7 @@ mod walls;
 use std::{fmt, io};
 
 pub use clock::Length;
-use control::{Adaptivity, Motion};
+use control::{Adaptivity, Waypoint};
 use flight::Flight;
 pub use record::{Direction, End, Event, Reason, Start};
 use schedule::Schedule;
@@ -86,7 +86,8 @@ impl<'a> Tracer<'a> {
     /// Lets each particle's step follow its field: it is this `fraction` of the local period, and at
     /// most the stepper's own step size.
     ///
-    /// That period is the gyration's, or shorter where B changes fast or U curves. The choice is
+    /// That period is the gyration's, or shorter where B changes fast, U curves or a field oscillates.
+    /// A guiding centre's is 2π times the time in which it would cross the field's length scale. The choice is
     /// symmetric in time, so the magnetic moment does not drift. Where there is no field, only the
     /// stepper's step keeps a particle from leaping over what lies ahead.
     ///
@@ -153,7 +154,7 @@ impl<'a> Tracer<'a> {
     ///
     /// The particle is found on the wall as for [`with_wall`](Self::with_wall), and takes the rest of
     /// its step from there. The wall's normal comes from differences of the function, so give each
-    /// face of a box as a wall of its own.
+    /// face of a box as a wall of its own. A guiding centre turns back along B.
     pub fn with_reflecting_wall(self, clearance: impl Fn([f64; 3]) -> f64 + Sync + 'a) -> Self {
         self.with_reflecting_faces(Box::new(clearance), Vec::new())
     }
@@ -281,9 +282,9 @@ impl<'a> Tracer<'a> {
             || !(self.walls.is_empty() && self.sections.is_empty() && self.schedule.is_empty())
     }
 
-    fn motion(&self, state: &State) -> Motion {
+    fn waypoint(&self, state: &State) -> Waypoint {
         let frequency = self.adaptivity.map_or(0.0, |_| self.engine.frequency(state));
-        Motion::new(state, frequency)
+        Waypoint::new(state, frequency)
     }
 }
 

@@ -7,8 +7,8 @@ use crate::stepping::peaks::Peaks;
 use crate::stepping::state::State;
 use crate::tracing::setup::{self, SetupError};
 
-/// A state and its time. A [`State`] converts to a start at time 0, and an [`End`] to a start that
-/// goes on from there.
+/// A state and its time. A [`State`] converts to a start at its own time or else at 0, and an [`End`]
+/// to a start that goes on from there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Start {
     state: State,
@@ -37,7 +37,7 @@ impl Start {
 
 impl From<State> for Start {
     fn from(state: State) -> Self {
-        Self { state, time: 0.0 }
+        Self { state, time: state.time().unwrap_or(0.0) }
     }
 }
 
@@ -106,9 +106,9 @@ impl Event {
         self.kind == Kind::Scheduled
     }
 
-    /// [`End::top_speed`] up to here.
+    /// [`End::top_proper_speed`] up to here.
     #[doc(hidden)]
-    pub fn top_speed(&self) -> f64 {
+    pub fn top_proper_speed(&self) -> f64 {
         self.peaks.speed()
     }
 }
@@ -169,16 +169,31 @@ impl End {
         self.reflections
     }
 
-    /// The largest angle of gyration in any one step, |(q/m) B h|, in radians.
+    /// The largest angle of gyration in any one step, |(q/γm) B h|, in radians. For a guiding centre
+    /// it is the longest step over the field's length scale |B| / ‖∇B‖.
     ///
     /// Beyond about 1 the orbit may be wrong, even though the energy is kept.
     pub fn largest_turn(&self) -> f64 {
         self.peaks.turn()
     }
 
-    /// The highest speed at the start or after any step. Near that of light, the orbit is wrong.
+    /// The particle's highest speed at the start or after any step. Near that of light, an orbit
+    /// without relativity is wrong.
     pub fn top_speed(&self) -> f64 {
+        self.peaks.speed() / self.state.motion.gamma(self.peaks.speed())
+    }
+
+    /// The same times γ.
+    #[doc(hidden)]
+    pub fn top_proper_speed(&self) -> f64 {
         self.peaks.speed()
+    }
+
+    /// For a guiding centre, the largest |γv| / |(q/m) B| over the field's length scale |B| / ‖∇B‖.
+    ///
+    /// Its equations err in proportion, and mean little beyond about 0.1. A full orbit has 0.
+    pub fn largest_gyro_radius_ratio(&self) -> f64 {
+        self.peaks.radius()
     }
 }
 

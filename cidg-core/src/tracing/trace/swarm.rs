@@ -79,11 +79,12 @@ impl<'a> Crew<'a> {
 
     /// Advances the particles until one of them has needed attention.
     fn stride(&mut self) -> io::Result<()> {
-        let (count, tracer) = (self.flights.len(), self.tracer);
+        let (count, tracer, motion) =
+            (self.flights.len(), self.tracer, self.tracer.engine.run.motion);
         if count <= MAX_ALONE {
             let (block, peaks) = (self.block, self.books.peaks);
             return self.attend(u32::MAX, &mut |flight, slot, sink| {
-                flight.catch_up(block.state(slot), peaks.get(slot));
+                flight.catch_up(block.state(slot, motion), peaks.get(slot));
                 flight.stride_alone(sink)
             });
         }
@@ -108,10 +109,11 @@ impl<'a> Crew<'a> {
             );
             let frequencies = tracer
                 .adaptivity
-                .map_or([0.0; BLOCK], |_| tracer.engine.frequencies(&self.block.0, count));
+                .map_or([0.0; BLOCK], |_| tracer.engine.frequencies(&self.block, count));
             for (slot, (_, flight)) in self.flights.iter_mut().enumerate() {
                 let may_glide = tracer.looks_at_every_step() && eventful & (1 << slot) == 0;
-                if !(may_glide && flight.glide(&self.block.state(slot), frequencies[slot])) {
+                if !(may_glide && flight.glide(&self.block.state(slot, motion), frequencies[slot]))
+                {
                     eventful |= 1 << slot;
                 }
             }
@@ -120,9 +122,13 @@ impl<'a> Crew<'a> {
                 return self.attend(eventful, &mut |flight, slot, sink| {
                     let failure = failures.iter().find(|(failed, _)| *failed == slot);
                     let outcome = failure.map_or(Ok(steps), |&(_, error)| Err(error));
-                    flight.catch_up(before.state(slot), earlier_peaks.get(slot));
+                    flight.catch_up(before.state(slot, motion), earlier_peaks.get(slot));
                     flight.moved(
-                        Attempt { state: after.state(slot), peaks: peaks.get(slot), outcome },
+                        Attempt {
+                            state: after.state(slot, motion),
+                            peaks: peaks.get(slot),
+                            outcome,
+                        },
                         sink,
                     )
                 });
@@ -132,14 +138,17 @@ impl<'a> Crew<'a> {
 
     /// Applies `action` to the `chosen` slots, and closes the gaps of those that do not fly on.
     fn attend(&mut self, chosen: u32, action: Action<'_, 'a>) -> io::Result<()> {
-        let sink = self.sink;
+        let (sink, motion) = (self.sink, self.tracer.engine.run.motion);
         for slot in (0..self.flights.len()).rev().filter(|slot| chosen & (1 << slot) != 0) {
             let (index, flight) = &mut self.flights[slot];
             let (state, peaks) = if action(flight, slot, &mut |event| sink(*index, event))? {
                 (*flight.state(), flight.peaks())
             } else {
                 self.flights.swap_remove(slot);
-                (self.block.state(self.flights.len()), self.books.peaks.get(self.flights.len()))
+                (
+                    self.block.state(self.flights.len(), motion),
+                    self.books.peaks.get(self.flights.len()),
+                )
             };
             self.block.set_state(slot, &state);
             self.books.peaks.set(slot, peaks);

@@ -28,11 +28,11 @@ mod value;
 mod variables;
 mod verbatim;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use syn::ItemImpl;
 
 pub use entry::Entry;
-pub use header::Header;
+pub use header::{Header, MOTIONS};
 pub use host::{Host, Line};
 pub use role::Role;
 pub use syntax::borrowed;
@@ -50,12 +50,15 @@ pub struct Program {
     pub host: Host,
     pub model: Model,
     pub entries: Vec<Entry>,
+    /// An `electric_field` that is no part of the motion.
+    pub ignored: Option<Ident>,
 }
 
 /// The results of the user's functions.
 pub struct Model {
     pub potential: Id,
     pub magnetism: Magnetism<Id>,
+    pub electric_field: [Id; 3],
 }
 
 impl Program {
@@ -66,14 +69,15 @@ impl Program {
         let model = Model {
             potential: zero,
             magnetism: Magnetism { field: [zero; 3], vector_potential: None },
+            electric_field: [zero; 3],
         };
-        Self { graph, host: Host::default(), model, entries: Vec::new() }
+        Self { graph, host: Host::default(), model, entries: Vec::new(), ignored: None }
     }
 
-    pub fn parse(item: TokenStream) -> syn::Result<Self> {
+    pub fn parse(item: TokenStream, adds_electric_field: bool) -> syn::Result<Self> {
         limits::check_syntax(&item)?;
         let item: ItemImpl = syn::parse2(item)?;
-        let entries = entry::find(&item)?;
+        let (entries, ignored) = entry::find(&item, adds_electric_field)?;
         let Self { graph, host, mut model, .. } = Self::empty();
         let mut interpreter = Interpreter::new(&item, graph, host);
         for entry in &entries {
@@ -82,7 +86,7 @@ impl Program {
                 _ => syn::Error::new_spanned(&entry.name, "this function never returns a value"),
             })?;
         }
-        Ok(Self { graph: interpreter.graph, host: interpreter.host, model, entries })
+        Ok(Self { graph: interpreter.graph, host: interpreter.host, model, entries, ignored })
     }
 }
 
@@ -90,12 +94,14 @@ impl Interpreter<'_> {
     fn read(&mut self, entry: &Entry, model: &mut Model) -> Flow<()> {
         let function = self.functions[&entry.name.to_string()];
         let position = calculus::coordinates(&mut self.graph).map(Value::Number);
-        let result =
-            self.inline(function, vec![Value::list(Shape::Array, position)], &entry.name)?;
+        let mut arguments = vec![Value::list(Shape::Array, position)];
+        arguments.extend(entry.takes_time.then(|| Value::Number(calculus::time(&mut self.graph))));
+        let result = self.inline(function, arguments, &entry.name)?;
         let output = &function.sig.output;
         match entry.role {
             Role::Potential => model.potential = self.number(&result, output)?,
             Role::MagneticField => model.magnetism.field = self.vector(&result, output)?,
+            Role::ElectricField => model.electric_field = self.vector(&result, output)?,
             Role::VectorPotential => {
                 model.magnetism.vector_potential = Some(self.vector(&result, output)?)
             }

@@ -1,4 +1,4 @@
-//! The three field functions.
+//! The four field functions.
 
 /// What a field function gives.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -6,9 +6,11 @@ pub enum Role {
     Potential,
     MagneticField,
     VectorPotential,
+    ElectricField,
 }
 
-pub(super) const ROLES: [Role; 3] = [Role::Potential, Role::MagneticField, Role::VectorPotential];
+pub(super) const ROLES: [Role; 4] =
+    [Role::Potential, Role::MagneticField, Role::VectorPotential, Role::ElectricField];
 
 impl Role {
     pub(super) fn name(self) -> &'static str {
@@ -16,7 +18,12 @@ impl Role {
             Self::Potential => "potential",
             Self::MagneticField => "magnetic_field",
             Self::VectorPotential => "vector_potential",
+            Self::ElectricField => "electric_field",
         }
+    }
+
+    pub(super) fn is_magnetic(self) -> bool {
+        matches!(self, Self::MagneticField | Self::VectorPotential)
     }
 
     pub(super) fn signature(self) -> String {

@@ -7,7 +7,7 @@ use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{Error, FnArg, ImplItem, ImplItemFn, ItemImpl, PatType, ReturnType, Signature, Type};
 
-use super::role::{ROLES, Role};
+use super::role::Role;
 use super::syntax::{flattened, is_symbol, is_vector, is_word, type_name, ungrouped};
 
 /// What a function's name says that it computes.
@@ -49,12 +49,12 @@ const QUANTITIES: [Quantity; 4] = [
         advice: "",
     },
     Quantity {
-        role: Role::Potential,
+        role: Role::ElectricField,
         may_be_vector: true,
         symbols: "e ex ey ez er ephi etheta",
         names: "electricfield electric elec electrostatic gradu gradphi gradpotential \
                 potentialgradient",
-        advice: " with the U for which E = −∇U",
+        advice: ", or a `potential` with E = −∇U",
     },
 ];
 
@@ -73,10 +73,15 @@ pub(super) fn check(
     defined: &[Role],
 ) -> syn::Result<()> {
     let is_missing = |role: Role| {
-        defined.iter().all(|&other| (other == Role::Potential) != (role == Role::Potential))
+        let stands_in = |other: Role| {
+            other == role
+                || (other.is_magnetic() && role.is_magnetic())
+                || (role, other) == (Role::ElectricField, Role::Potential)
+        };
+        !defined.iter().copied().any(stands_in)
     };
     let owner = type_name(&item.self_ty).unwrap_or_default();
-    let used = used_by_fields(item, functions);
+    let used = used_by_fields(item, functions, defined);
     for ImplItemFn { sig, .. } in functions {
         let name = &sig.ident;
         let text = name.unraw().to_string();
@@ -100,8 +105,12 @@ pub(super) fn check(
 }
 
 /// The field functions, and all that they or the block's constants call, however indirectly.
-fn used_by_fields(item: &ItemImpl, functions: &[&ImplItemFn]) -> HashSet<String> {
-    let mut pending: Vec<String> = ROLES.map(|role| role.name().to_owned()).into();
+pub(super) fn used_by_fields(
+    item: &ItemImpl,
+    functions: &[&ImplItemFn],
+    roles: &[Role],
+) -> HashSet<String> {
+    let mut pending: Vec<String> = roles.iter().map(|role| role.name().to_owned()).collect();
     for member in &item.items {
         if let ImplItem::Const(constant) = member {
             pending.extend(calls(&constant.expr));

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::expression::Text;
 use super::names::Names;
-use crate::graph::{AXES, Graph, Id, Op, Stage};
+use crate::graph::{AXES, Graph, Id, Op, Stage, TIME};
 use cidg_ir::schedule::{count_uses, order};
 
 /// An operand is folded into its user only while that stays this short.
@@ -105,6 +105,10 @@ impl<'a> Body<'a> {
 
     fn leaf(&mut self, id: Id, field: Option<&str>) -> Reference {
         let text = match (self.graph.op(id), field) {
+            (Op::Coordinate(TIME), _) => {
+                self.names.reserve("time");
+                return Reference::variable("time");
+            }
             (Op::Coordinate(axis), _) => return Reference::variable(AXES[axis]),
             (Op::Input(name, _), _) => {
                 self.names.reserve(name);

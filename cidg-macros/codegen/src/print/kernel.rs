@@ -58,13 +58,29 @@ pub(super) fn print(kernel: &Kernel, fields: &Fields) -> String {
     }
 
     page.line("");
-    page.open("impl Kernel for Compiled {");
+    page.open("impl Routines for Compiled {");
     page.line(format!("const OPERATIONS: usize = {};", kernel.operations()));
-    page.line(format!("const PIECEWISE: bool = {};", kernel.piecewise));
-    page.line(format!("const SEPARABLE: bool = {};", kernel.separable));
-    page.line(format!("const GRADIENT_PATTERN: [bool; 3] = {:?};", kernel.gradient_pattern));
-    page.line(format!("const FIELD_PATTERN: [bool; 3] = {:?};", kernel.field_pattern));
-    page.line(format!("const KEEPS_SPEED: bool = {};", kernel.keeps_speed));
+    page.open("const TRAITS: Option<Traits> = Some(Traits {");
+    let traits = [
+        ("piecewise", kernel.piecewise),
+        ("keeps_speed", kernel.keeps_speed),
+        ("timed", kernel.timed),
+        ("electric", kernel.electric),
+        ("relativistic", kernel.motion.is_relativistic),
+    ];
+    traits.iter().for_each(|(name, holds)| page.line(format!("{name}: {holds},")));
+    page.close("});");
+    page.close("}");
+
+    page.line("");
+    if kernel.motion.is_centre {
+        page.open("impl CentreKernel for Compiled {");
+    } else {
+        page.open("impl Kernel for Compiled {");
+        page.line(format!("const SEPARABLE: bool = {};", kernel.separable));
+        page.line(format!("const GRADIENT_PATTERN: [bool; 3] = {:?};", kernel.gradient_pattern));
+        page.line(format!("const FIELD_PATTERN: [bool; 3] = {:?};", kernel.field_pattern));
+    }
     for routine in &kernel.routines {
         page.line("");
         routine::print(&mut page, graph, routine, &fields.names);

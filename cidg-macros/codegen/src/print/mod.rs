@@ -17,7 +17,8 @@ use quote::{quote, quote_spanned};
 use syn::Expr;
 use syn::spanned::Spanned;
 
-use crate::parse::{Entry, Header, Host, Line, Role};
+use crate::parse::{Entry, Header, Host, Line, MOTIONS, Role};
+use cidg_ir::motion::Motion;
 use cidg_ir::{Definition, Kernel};
 
 const LEGEND: &str = "\
@@ -64,19 +65,31 @@ pub fn print(
     entries: &[Entry],
     host: &Host,
     definition: &Definition,
-    kernel: &Kernel,
 ) -> syn::Result<TokenStream> {
-    let fields = kernel::Fields::new(definition, kernel);
-    let text = kernel::print(kernel, &fields);
+    let (fields, mut text) = print_motion(definition, Motion::default());
     let items: TokenStream = text.parse()?;
     let evaluate = evaluate_parameters(host, &fields);
     let formatted = host_text::formatted(evaluate.clone());
-    let source = format!("{LEGEND}\n{formatted}\n{text}");
+    let Header { root, root_in_module, generics, self_type, compiles, .. } = header;
 
-    let Header { root, root_in_module, generics, self_type } = header;
+    let (mut modules, mut types) = (TokenStream::new(), TokenStream::new());
+    for ((name, type_name, motion), is_compiled) in MOTIONS.into_iter().zip(compiles) {
+        let [module, type_name] = [name, type_name].map(|name| Ident::new(name, Span::call_site()));
+        if !is_compiled {
+            types.extend(quote!(type #type_name = cidg_kernel::Tape;));
+            continue;
+        }
+        let (fields, own) = print_motion(definition, motion);
+        let (items, derived, carried) =
+            (own.parse::<TokenStream>()?, derived(&fields), carried(&fields));
+        modules.extend(quote!(pub mod #module { use super::*; #items #derived #carried }));
+        types.extend(quote!(type #type_name = cidg_kernel::#module::Compiled;));
+        text += &format!("\n// The module `{name}`.\n\n{own}");
+    }
+    let source = format!("{LEGEND}\n{formatted}\n{text}");
     let (impl_generics, _, where_clause) = generics.split_for_impl();
     let as_written = entries.iter().map(|entry| as_written(root, entry));
-    let carried = carried(definition, host, &fields);
+    let (blueprint, carried) = (blueprint(definition, host, &fields), carried(&fields));
     Ok(quote! {
         const _: () = {
             // Constants such as ln 2 are printed in digits.
@@ -84,11 +97,14 @@ pub fn print(
             mod cidg_kernel {
                 pub use #root_in_module::__private::prelude::*;
                 #items
+                #blueprint
                 #carried
+                #modules
             }
 
             impl #impl_generics #root::__private::Generated for #self_type #where_clause {
                 type Kernel = cidg_kernel::Compiled;
+                #types
 
                 // These statements are copies of the user's, where any lint is reported already.
                 #[allow(warnings, unused, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery)]
@@ -106,8 +122,15 @@ pub fn print(
     })
 }
 
+fn print_motion(definition: &Definition, motion: Motion) -> (kernel::Fields, String) {
+    let kernel = Kernel::new(definition, motion);
+    let fields = kernel::Fields::new(definition, &kernel);
+    let text = kernel::print(&kernel, &fields);
+    (fields, text)
+}
+
 /// What lets the run time compile the model again, for the tape. It is not for review.
-fn carried(definition: &Definition, host: &Host, fields: &kernel::Fields) -> TokenStream {
+fn blueprint(definition: &Definition, host: &Host, fields: &kernel::Fields) -> TokenStream {
     // The outline calls each parameter by its field.
     let mut renamed = definition.clone();
     for ((_, id), (_, field)) in definition.parameters().into_iter().zip(&fields.given) {
@@ -116,11 +139,39 @@ fn carried(definition: &Definition, host: &Host, fields: &kernel::Fields) -> Tok
     let (text, origins, overflows) =
         (renamed.encode(), origins(host, fields), definition.may_overflow());
     let has_vector_potential = definition.has_vector_potential();
-    let names = fields.given.iter().map(|(_, name)| Ident::new(name, Span::call_site()));
+    quote! {
+        static BLUEPRINT: Blueprint = Blueprint::encoded([#text, #origins], #overflows, #has_vector_potential);
+    }
+}
+
+fn given_names(fields: &kernel::Fields) -> impl Iterator<Item = Ident> {
+    fields.given.iter().map(|(_, name)| Ident::new(name, Span::call_site()))
+}
+
+/// How another motion's kernel gets the parameters of the first.
+fn derived(fields: &kernel::Fields) -> TokenStream {
+    let (names, places) = (given_names(fields), 0..fields.given.len());
+    let derive = fields.has_derived().then(|| quote!(compiled.derive();));
+    quote! {
+        impl Derived for Compiled {
+            const IS_COMPILED: bool = true;
+
+            #[allow(unused)]
+            fn derived(model: &dyn Carried, _motion: Motion) -> Self {
+                let (mut compiled, values) = (Self::default(), model.parameters());
+                #(compiled.#names = values[#places];)*
+                #derive
+                compiled
+            }
+        }
+    }
+}
+
+fn carried(fields: &kernel::Fields) -> TokenStream {
+    let names = given_names(fields);
     quote! {
         impl Carried for Compiled {
             fn blueprint(&self) -> &Blueprint {
-                static BLUEPRINT: Blueprint = Blueprint::encoded([#text, #origins], #overflows, #has_vector_potential);
                 &BLUEPRINT
             }
 
@@ -235,16 +286,24 @@ fn is_inferred(expression: &Expr) -> bool {
 }
 
 /// The method through which the run time calls one of the user's own functions.
-fn as_written(root: &syn::Path, Entry { role, name, by_reference }: &Entry) -> TokenStream {
-    let borrow = by_reference.then(|| quote!(&));
-    let call = quote!(Self::#name(self, #borrow ::core::convert::Into::into(cidg_position)));
+fn as_written(
+    root: &syn::Path,
+    Entry { role, name, by_reference, takes_time }: &Entry,
+) -> TokenStream {
+    let (borrow, time) =
+        (by_reference.then(|| quote!(&)), takes_time.then(|| quote!(, _cidg_time)));
+    let call = quote!(Self::#name(self, #borrow ::core::convert::Into::into(cidg_position) #time));
+    let parameters = quote!(&self, cidg_position: [f64; 3], _cidg_time: f64);
     let vector = quote!(::core::convert::Into::into(#call));
     let parts = match role {
         Role::Potential => {
             return quote! {
                 #[inline]
-                fn potential_as_written(&self, cidg_position: [f64; 3]) -> f64 { #call }
+                fn potential_as_written(#parameters) -> f64 { #call }
             };
+        }
+        Role::ElectricField => {
+            return quote!(fn electric_field_as_written(#parameters) -> [f64; 3] { #vector });
         }
         Role::MagneticField => {
             quote!(field: #vector, vector_potential: ::core::option::Option::None)
@@ -254,7 +313,7 @@ fn as_written(root: &syn::Path, Entry { role, name, by_reference }: &Entry) -> T
         }
     };
     quote! {
-        fn magnetism_as_written(&self, cidg_position: [f64; 3]) -> #root::__private::Magnetism {
+        fn magnetism_as_written(#parameters) -> #root::__private::Magnetism {
             #root::__private::Magnetism { #parts }
         }
     }

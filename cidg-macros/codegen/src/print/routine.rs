@@ -44,7 +44,11 @@ pub(super) fn print(
     let once = pieces(&once, &mut read_later);
     print_pieces(page, &once);
     if let Some(unknown) = &routine.unknown {
-        page.open(format!("iteration(#[inline(always)] move |{}| {{", text(&body, unknown)));
+        page.open(format!(
+            "iteration(#[inline(always)] move |{}: {}| {{",
+            text(&body, unknown),
+            type_of(unknown)
+        ));
         print_pieces(page, &repeated);
     }
     print_result(page, &body, &routine.result, "", "");
@@ -104,7 +108,8 @@ pub(super) fn print_pieces(page: &mut Page, pieces: &[Piece<'_>]) {
     }
 }
 
-/// A tree on one line, as a value or as a pattern. Unused arguments are `_`.
+/// A tree on one line, as a value or as a pattern. Unused arguments are `_`, and the fields of a
+/// struct have the names of their variables.
 fn text(body: &Body<'_>, tree: &Tree) -> String {
     let list =
         |items: &[Tree]| items.iter().map(|item| text(body, item)).collect::<Vec<_>>().join(", ");
@@ -114,7 +119,12 @@ fn text(body: &Body<'_>, tree: &Tree) -> String {
         }
         Tree::Array(items) => format!("[{}]", list(items)),
         Tree::Tuple(items) => format!("({})", list(items)),
-        Tree::Struct(name, _) => (*name).to_owned(),
+        Tree::Struct(name, fields) => {
+            let used = fields.iter().filter(|(_, tree)| text(body, tree) != "_");
+            let mut names: Vec<&str> = used.map(|(field, _)| *field).collect();
+            names.extend((names.len() < fields.len()).then_some(".."));
+            format!("{name} {{ {} }}", names.join(", "))
+        }
     }
 }
 
@@ -135,7 +145,9 @@ fn print_result(page: &mut Page, body: &Body<'_>, tree: &Tree, prefix: &str, suf
         Tree::Struct(name, fields) => {
             page.open(format!("{prefix}{name} {{"));
             for (field, tree) in fields {
-                print_result(page, body, tree, &format!("{field}: "), ",");
+                let prefix =
+                    if text(body, tree) == *field { String::new() } else { format!("{field}: ") };
+                print_result(page, body, tree, &prefix, ",");
             }
             page.close(format!("}}{suffix}"));
         }

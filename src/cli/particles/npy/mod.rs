@@ -38,34 +38,39 @@ pub(super) fn parse(input: &mut dyn Read, kind: Kind, options: Options) -> Resul
     }
     let size = array.dtype.size;
     let data = read_data(input, array.count.saturating_mul(size) as u64)?;
-    let (count, names, columns) = match (&array.dtype.form, &array.shape[..]) {
-        (Form::Record(fields), [] | [_]) => {
-            let (names, columns) = named_columns(fields, size).into_iter().unzip();
-            (array.count, names, columns)
-        }
-        (Form::Record(_), _) => return Err(flaw("the array has several axes: .ravel() it")),
-        _ => {
-            let (count, columns) = plain_columns(&array, size, kind)?;
-            (count, COLUMNS[..columns.len()].iter().map(|&name| name.into()).collect(), columns)
-        }
-    };
+    let (count, names, columns): (_, Vec<String>, Vec<Column>) =
+        match (&array.dtype.form, &array.shape[..]) {
+            (Form::Record(fields), [] | [_]) => {
+                let (names, columns) = named_columns(fields, size).into_iter().unzip();
+                (array.count, names, columns)
+            }
+            (Form::Record(_), _) => return Err(flaw("the array has several axes: .ravel() it")),
+            _ => {
+                let (count, columns) = plain_columns(&array, size, kind)?;
+                (count, COLUMNS[..columns.len()].iter().map(|&name| name.into()).collect(), columns)
+            }
+        };
+    let kind =
+        kind.refined(options.motion, |kind| Header::of_names(names.clone(), kind).is_complete())?;
     let header = Header::of_names(names, kind);
     let places = header.places()?;
     header.check_units(&places, options.si)?;
 
     let mut readers = Vec::new();
-    for place in places.iter().copied().chain(header.clock()) {
+    let clock = header.clock(options);
+    for (slot, place) in places.iter().copied().enumerate().chain(clock.map(|place| (6, place))) {
         let (column, name) = (&columns[place], &header.cells[place]);
         let decode = column.dtype.decoder().ok_or_else(|| {
             let dtype = column.dtype.name();
             flaw(format!("{name} has the type {dtype}: save it as float64, float32 or integers"))
         })?;
-        readers.push((column, name, decode));
+        readers.push((slot, column, name, decode));
     }
     // Each row has bytes in `data`, so the count is no larger than the file.
     let mut rows = vec![[0.0; 7]; count];
     for (index, row) in rows.iter_mut().enumerate() {
-        for (value, (column, name, decode)) in row.iter_mut().zip(&readers) {
+        for (slot, column, name, decode) in &readers {
+            let value = &mut row[*slot];
             *value = decode(&data[column.offset + index * column.stride..]);
             if !value.is_finite() {
                 let row = index + 1;
@@ -74,9 +79,10 @@ pub(super) fn parse(input: &mut dyn Read, kind: Kind, options: Options) -> Resul
         }
     }
     let is_numeric = |place: usize| columns[place].dtype.decoder().is_some();
-    let ignored = doubts::ignored_columns(&header, &places, is_numeric);
-    let ignored = ignored.filter(|_| kind == Kind::Starts);
+    let ignored = doubts::ignored_columns(&header, &places, clock, is_numeric);
+    let ignored = ignored.filter(|_| kind != Kind::Points);
     Ok(Table {
+        kind,
         warnings: ignored.into_iter().chain(doubts::computed_total(&rows, kind)).collect(),
         rows,
     })

@@ -57,4 +57,5 @@ cidg::export!(
     mirror = Mirror::default(),
     parameters = [coils[0].radius, coils[0].height, coils[1].height, turns, wall, fragile],
     methods = [CidgC, Boris, Lim::<2, 2>, CidgB],
+    motions = all,
 );

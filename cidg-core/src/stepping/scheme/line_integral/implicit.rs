@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::equation::{Equation, Evaluation, Forces, Modes, velocity_change};
 use super::jacobian::{Jacobian, Response};
 use super::quadrature::Node;
-use crate::model::fields::Fields;
+use crate::model::fields::FieldsAt;
 use crate::model::kernel::Matrix;
 use crate::numbers::lane::{Lane, Portable};
 use crate::stepping::scheme::careful::{Form, Implicit, Step, Vectors};
@@ -29,7 +29,7 @@ fn vectors<const S: usize>(modes: Modes<Portable, S>) -> Vectors<S> {
 
 /// The fields, with what is frozen of B handed out node by node.
 struct Source<'a> {
-    fields: &'a dyn Fields,
+    fields: FieldsAt<'a>,
     frozen: Cell<&'a [[f64; 3]]>,
 }
 
@@ -52,9 +52,9 @@ impl Forces<Portable> for Source<'_> {
 
 impl Path<'_> {
     fn equation<const S: usize>(&self, tau: f64) -> Equation<Portable, S> {
-        let Step { position, velocity, k, .. } = self.step;
+        let Step { position, velocity, span, .. } = self.step;
         let [position, velocity] = [position, velocity].map(|vector| modes(&vector)[0]);
-        Equation::new(position, velocity, Portable::of(tau), Portable::of(k))
+        Equation::new(position, velocity, Portable::of(tau), Portable::of(span.k))
     }
 
     #[inline(never)]
@@ -104,14 +104,14 @@ impl<const S: usize> Implicit<S> for Path<'_> {
         vectors(jacobian.solve(&modes(residual)))
     }
 
-    fn velocities(&self, unknown: &Vectors<S>) -> Vectors<S> {
+    fn weights(&self, _form: &Form<S>, unknown: &Vectors<S>) -> Vectors<S> {
         let mut velocities = vectors(velocity_change(&modes(unknown)));
         velocities.set_column(0, &(velocities.column(0) + self.step.velocity));
         velocities
     }
 
     fn fields(&self, unknown: &Vectors<S>) -> Vectors<S> {
-        let form = Form { tau: self.step.tau, frozen: None, has_slopes: true };
+        let form = Form { tau: self.step.span.tau, frozen: None, has_slopes: true };
         vectors(self.evaluate(&form, unknown).fields)
     }
 }

@@ -16,11 +16,13 @@ use self::implicit::Path;
 use self::jacobian::{Jacobian, Response};
 use self::quadrature::Node;
 use super::careful::{self, Step};
-use super::{Log, Scheme, norm};
-use crate::model::kernel::{Kernel, Matrix};
+use super::{Log, Reach, Scheme, norm};
+use crate::model::fields::Fields;
+use crate::model::kernel::{Kernel, Matrix, Span};
 use crate::numbers::lane::{Lane, Mask, Portable};
 use crate::stepping::error::Fault;
-use crate::stepping::state::{Particles, State};
+use crate::stepping::particles::Particles;
+use crate::stepping::state::State;
 
 /// A lane that needs more goes to the careful path.
 const MAX_ITERATIONS: u64 = 20;
@@ -43,13 +45,16 @@ const MAX_INLINED_OPERATIONS: usize = 400;
 pub struct LineIntegral<const S: usize>(pub &'static [Node]);
 
 impl<const S: usize> Scheme for LineIntegral<S> {
+    fn reach(self) -> Reach {
+        Reach::Plain
+    }
+
     #[inline(always)]
     fn fast_step<K: Kernel, L: Lane>(
         self,
         kernel: &K,
         particles: &Particles<L>,
-        h: L,
-        k: L,
+        Span { tau: h, k, .. }: Span<L>,
         log: &mut Log<L>,
     ) -> (Particles<L>, L::Mask) {
         let step = Equation::new(particles.position(), particles.velocity(), h, k);
@@ -67,23 +72,19 @@ impl<const S: usize> Scheme for LineIntegral<S> {
         self,
         kernel: &K,
         state: &State,
-        h: f64,
-        k: f64,
+        span: Span<f64>,
         iterations: &mut u64,
     ) -> Result<State, Fault> {
-        let step = Step {
-            fields: kernel,
-            position: state.position(),
-            velocity: state.velocity(),
-            tau: h,
-            k,
+        let step = Step::of_particle(kernel.at(0.0), state, span);
+        let path = Path {
+            step,
+            derivatives: &|position| kernel.derivatives(position, Portable::of(0.0)),
+            rule: self.0,
         };
-        let path =
-            Path { step, derivatives: &|position| kernel.derivatives(position), rule: self.0 };
         let unknown = implicit::modes(&careful::solve::<S>(step, &path, iterations)?);
         Ok(Particles::of(state)
-            .moved(Portable::of(h), velocity_change(&unknown)[0], unknown[0])
-            .state())
+            .moved(Portable::of(span.tau), velocity_change(&unknown)[0], unknown[0])
+            .state(state.motion))
     }
 }
 
@@ -144,7 +145,7 @@ impl<const S: usize> LineIntegral<S> {
                 // Linear convergence leaves residual² / previous after this update.
                 let allowed = L::of(TOLERANCE) * scale;
                 let mut settled = (residual * residual).lt(allowed * previous);
-                if kernel.is_piecewise() {
+                if kernel.traits().piecewise {
                     settled = settled & residual.le(L::of(KINK) * scale);
                 }
                 // Round-off is judged by the rate before it, or must have stopped falling.
@@ -163,7 +164,7 @@ impl<const S: usize> LineIntegral<S> {
     }
 }
 
-/// A kernel's own functions, on any lanes.
+/// A kernel's own functions, on any lanes. They do not depend on time.
 struct Generated<'a, K>(&'a K);
 
 impl<K: Kernel> Generated<'_, K> {
@@ -180,7 +181,7 @@ impl<K: Kernel> Generated<'_, K> {
     fn derivatives<L: Lane>(&self, position: [L; 3]) -> (Matrix<L>, Matrix<L>) {
         Self::call::<L, _>(
             #[inline(always)]
-            || self.0.derivatives(position),
+            || self.0.derivatives(position, L::of(0.0)),
         )
     }
 }
@@ -194,7 +195,7 @@ impl<K: Kernel, L: Lane> Forces<L> for Generated<'_, K> {
     fn gradient(&self, position: [L; 3]) -> [L; 3] {
         Self::call::<L, _>(
             #[inline(always)]
-            || self.0.potential(position).1,
+            || self.0.potential(position, L::of(0.0)).1,
         )
     }
 
@@ -202,7 +203,7 @@ impl<K: Kernel, L: Lane> Forces<L> for Generated<'_, K> {
     fn field(&self, position: [L; 3]) -> [L; 3] {
         Self::call::<L, _>(
             #[inline(always)]
-            || self.0.magnetic_field(position),
+            || self.0.magnetic_field(position, L::of(0.0)),
         )
     }
 }

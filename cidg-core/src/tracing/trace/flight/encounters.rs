@@ -20,9 +20,9 @@ impl Flight<'_> {
         let mut origin = Point { elapsed, state: self.end.state };
         let reason = loop {
             let hit = self.persist(&origin, &mut attempt);
-            let motion = attempt.outcome.is_ok().then(|| self.tracer.motion(&attempt.state));
-            if !self.clock.accepts(elapsed, motion) {
-                self.clock.cut_short(elapsed, motion.is_some());
+            let waypoint = attempt.outcome.is_ok().then(|| self.tracer.waypoint(&attempt.state));
+            if !self.clock.accepts(elapsed, waypoint) {
+                self.clock.cut_short(elapsed, waypoint.is_some());
                 return Ok(true);
             }
             self.end.peaks = attempt.peaks;
@@ -36,7 +36,10 @@ impl Flight<'_> {
                 if !self.tracer.walls[wall].reflects {
                     break Reason::Wall(wall);
                 }
-                let reflected = self.tracer.walls[wall].reflect(&far.state, length);
+                let (engine, reflected) =
+                    (&self.tracer.engine, self.tracer.walls[wall].reflect(&far.state, length));
+                // A guiding centre's velocity follows from the rest of its state.
+                let reflected = reflected.and_then(|state| engine.admit(&engine.run, &state).ok());
                 bounces += 1;
                 if bounces > MAX_BOUNCES || (reflected.is_none() && elapsed == origin.elapsed) {
                     break Reason::Stuck(wall);
@@ -46,8 +49,8 @@ impl Flight<'_> {
             }
             if elapsed == length {
                 let (tracer, state) = (self.tracer, &self.end.state);
-                let known = motion.filter(|_| *state == attempt.state);
-                self.clock.advance(1, known.unwrap_or_else(|| tracer.motion(state)));
+                let known = waypoint.filter(|_| *state == attempt.state);
+                self.clock.advance(1, known.unwrap_or_else(|| tracer.waypoint(state)));
                 if bounces > 0 {
                     self.resume();
                 }

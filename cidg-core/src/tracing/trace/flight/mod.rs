@@ -8,7 +8,7 @@ use std::io;
 
 use super::Tracer;
 use super::clock::Clock;
-use super::control::Motion;
+use super::control::Waypoint;
 use super::record::{End, Event, Kind, Reason};
 use crate::stepping::driver::Run;
 use crate::stepping::error::{Error, Fault};
@@ -53,9 +53,17 @@ impl<'a> Flight<'a> {
         end: &'a mut End,
         sink: Sink<'_>,
     ) -> io::Result<Option<Self>> {
-        let (state, time) = (end.state, end.time);
-        let adaptive = tracer.adaptivity.map(|asked| (asked, tracer.motion(&state)));
-        let clock = Clock::new(time, tracer.length, tracer.engine.run.step_size, adaptive);
+        let (engine, time) = (&tracer.engine, end.time);
+        let timed = time.is_finite().then(|| end.state.with_time(time)).ok_or(Error::UnknownTime);
+        let admitted = timed.and_then(|state| engine.admit(&engine.run, &state));
+        let state = admitted.unwrap_or(end.state);
+        let adaptive = tracer.adaptivity.map(|asked| (asked, tracer.waypoint(&state)));
+        let clock = Clock::new(
+            if time.is_finite() { time } else { 0.0 },
+            tracer.length,
+            tracer.engine.run.step_size,
+            adaptive,
+        );
         let mut flight = Self {
             tracer,
             end,
@@ -70,7 +78,7 @@ impl<'a> Flight<'a> {
         };
         flight.restart(state);
         flight.sample(time, sink)?;
-        let flying = match flight.refusal() {
+        let flying = match flight.refusal(admitted.err()) {
             Some(reason) => flight.stop(reason, time, sink)?,
             None => flight.go_on(sink)?,
         };
@@ -78,11 +86,12 @@ impl<'a> Flight<'a> {
     }
 
     /// What keeps the particle from starting. Behind a wall, the fields need not be defined.
-    fn refusal(&self) -> Option<Reason> {
+    fn refusal(&self, unadmitted: Option<Error>) -> Option<Reason> {
         let walls = &self.values[..self.tracer.walls.len()];
         let (engine, mut state) = (&self.tracer.engine, self.end.state);
         let behind = self.tracer.walls.iter().position(|wall| wall.has_behind(state.position()));
         (behind.filter(|_| self.end.state.is_finite()).map(Reason::BehindWall))
+            .or(unadmitted.map(Reason::Failed))
             .or_else(|| engine.advance(&engine.run, &mut state, None).err().map(Reason::Failed))
             .or_else(|| walls.iter().position(|value| value.is_nan()).map(Reason::UndefinedWall))
     }
@@ -99,7 +108,7 @@ impl<'a> Flight<'a> {
 
     fn resume(&mut self) {
         let (tracer, state) = (self.tracer, &self.end.state);
-        self.clock.resume(|| (tracer.motion(state), tracer.engine.acceleration(state)));
+        self.clock.resume(|| (tracer.waypoint(state), tracer.engine.acceleration(state)));
     }
 
     pub fn state(&self) -> &State {
@@ -131,7 +140,7 @@ impl<'a> Flight<'a> {
     #[inline]
     pub fn glide(&mut self, state: &State, frequency: f64) -> bool {
         let (Tracer { walls, sections, schedule, .. }, clock) = (self.tracer, &self.clock);
-        let motion = Motion::new(state, frequency);
+        let waypoint = Waypoint::new(state, frequency);
         let keeps_sign = |(after, before): (f64, &f64)| {
             (*before > 0.0 && after > 0.0) || (*before < 0.0 && after < 0.0)
         };
@@ -139,12 +148,12 @@ impl<'a> Flight<'a> {
         let sides = sections.iter().map(|(function, _)| function(state));
         let is_quiet = clock.steps + 1 < self.next_sample.min(self.next_report)
             && !(clock.is_last() || clock.has_stalled())
-            && clock.accepts(0.0, Some(motion))
+            && clock.accepts(0.0, Some(waypoint))
             && (schedule.is_empty() || !self.is_due(clock.step()))
             && clearances.zip(&self.values).all(keeps_sign)
             && sides.zip(&self.values[walls.len()..]).all(keeps_sign);
         if is_quiet {
-            self.clock.advance(1, motion);
+            self.clock.advance(1, waypoint);
         }
         is_quiet
     }
@@ -192,7 +201,7 @@ impl<'a> Flight<'a> {
         self.catch_up(attempt.state, attempt.peaks);
         self.clock.advance(
             attempt.outcome.unwrap_or_else(|error| error.completed_steps()),
-            Motion::default(),
+            Waypoint::default(),
         );
         match attempt.outcome {
             Ok(_) => self.go_on(sink),
