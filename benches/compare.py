@@ -27,6 +27,8 @@ STEPS = 20_000
 COMPARED_STEPS = 1000
 ROUNDS = 15
 WIDTHS = (2, 4, 8, 16)
+# The guiding centre of the banana's start: X, u_parallel and mu.
+CENTRE = (1.04785203, 0.0, 0.0, 5.3290849210901e-4, 2.193274841413998e-6)
 
 
 @dataclass
@@ -106,6 +108,39 @@ def measure(problem: Problem) -> tuple[list[float], str]:
     return times, f"| heyoka (batches of {width}) | {' | '.join(cells)} |"
 
 
+def centre_equations(field: list[Any], moment: float) -> list[tuple[Any, Any]]:
+    """Littlejohn's, for q/m = 1 and U = 0."""
+    x, u = hy.make_vars("x", "y", "z"), hy.make_vars("u")
+    turns = ((1, 2), (2, 0), (0, 1))
+    strength = hy.sqrt(hy.sum([part * part for part in field]))
+    b = [part / strength for part in field]
+    g = [moment * hy.diff(strength, axis) for axis in x]
+    curl = [hy.diff(b[k], x[j]) - hy.diff(b[j], x[k]) for j, k in turns]
+    star = [part + u * twist for part, twist in zip(field, curl, strict=True)]
+    along = hy.sum([star[i] * b[i] for i in range(3)])
+    flow = [(u * star[i] + b[j] * g[k] - b[k] * g[j]) / along for i, (j, k) in enumerate(turns)]
+    force = -hy.sum([star[i] * g[i] for i in range(3)]) / along
+    return list(zip([*x, u], [*flow, force], strict=True))
+
+
+def measure_centre(period: float, orbit_times: list[float]) -> list[str]:
+    """heyoka's lines for the banana's bounce period, at a loose tolerance and at its default."""
+    start = np.array(CENTRE[:4])
+    system, lines = centre_equations(problems()["banana"].field, CENTRE[4]), []
+    for tolerance in (1e-6, 0.0):
+        single = hy.taylor_adaptive(system, start, tol=tolerance)
+        starts = np.repeat(start[:, None], 8, axis=1)
+        batch = hy.taylor_adaptive_batch(system, starts, tol=tolerance)
+        times = [best_time(single, period, 1000), best_time(batch, period, 8000)]
+        single.propagate_until(period)
+        flow = hy.cfunc([system[2][1]], [pair[0] for pair in system])(single.state)[0]
+        error = abs(single.state[2] / flow) / period
+        gains = (f"{orbit / own:.1f}" for orbit, own in zip(orbit_times, times, strict=True))
+        cells = [*(f"{t:.0f}" for t in times), "", f"{error:.0e}", *gains]
+        lines.append(f"| centre, heyoka at {single.tol:.0e} | {' | '.join(cells)} |")
+    return lines
+
+
 def read_yardstick(command: str) -> dict[str, list[float]]:
     """For each problem: CIDG-C alone and in lanes, then Boris alone and in lanes."""
     output = subprocess.run([command], capture_output=True, text=True, check=True).stdout
@@ -146,6 +181,9 @@ def main() -> None:
             for method, rival, times in rivals:
                 cells = (f"{float(a) / b:.2f}" for a, b in zip(ours[method], times, strict=True))
                 ratios.append(f"| {method} over {rival} | {name} | {' | '.join(cells)} |")
+        elif name.startswith("The banana's bounce period"):
+            orbit_times = [float(cell) for cell in lines[3].split("|")[2:4]]
+            lines += measure_centre(float(name.split(",")[1]), orbit_times)
         print(f"### {name}", *lines, "", sep="\n", flush=True)
     print("### Ratios\n\n| time of | problem | one particle | ensemble |\n|---|---|---|---|")
     print(*sorted(ratios), sep="\n")

@@ -131,12 +131,9 @@ fn the_energy_is_kept_and_a_run_can_be_reversed() {
 
 #[test]
 fn a_centre_bounces_on_the_axis_of_a_field_in_polar_form() {
-    let polar = "vector_potential = ['-y * cos(R) * (1 + z^2) / 2', 'x * cos(R) * (1 + z^2) / 2', 0]";
-    for model in [
-        BOTTLE,
-        "magnetic_field = ['-x * z', '-y * z', 'cos(R) + z^2']",
-        polar,
-    ] {
+    let polar =
+        "vector_potential = ['-y * cos(R) * (1 + z^2) / 2', 'x * cos(R) * (1 + z^2) / 2', 0]";
+    for model in [BOTTLE, "magnetic_field = ['-x * z', '-y * z', 'cos(R) + z^2']", polar] {
         // With B = 1 + z², the bounce is harmonic at ω² = 2μ.
         let stepper = centres(model, "cidg-c4", 0.05, 1e3);
         let end =

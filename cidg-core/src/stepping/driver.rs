@@ -275,14 +275,12 @@ impl<D: Dynamics> OnLanes for One<'_, '_, D> {
                 #[inline(always)]
                 || {
                     let (mut particle, mut taken) = (Particles::<L>::of(state), 0);
-                    let halt = job.fast(
-                        &mut particle,
-                        L::of(job.run.step_size),
-                        next,
-                        check,
-                        (gauge(&mut peaks), 1),
-                        &mut taken,
-                    );
+                    let h = L::of(job.run.step_size);
+                    let halt = if D::IS_CHEAP && peaks.is_none() {
+                        job.fast(&mut particle, h, next, check, (None, 0), &mut taken)
+                    } else {
+                        job.fast(&mut particle, h, next, check, (gauge(&mut peaks), 1), &mut taken)
+                    };
                     *state = particle.state(state.motion);
                     (halt, taken)
                 },

@@ -134,7 +134,8 @@ impl<'a> Centre<'a> {
         let Fields { field, electric, .. } = *self.fields;
         // Taken at the coordinates, since the point itself can depend on the time.
         let vectors = [field, electric, by_time(graph, field, Purpose::Force)];
-        let here = evaluate(graph, &[vectors.as_flattened(), &[self.strength]].concat(), point, tag);
+        let here =
+            evaluate(graph, &[vectors.as_flattened(), &[self.strength]].concat(), point, tag);
         let [field, electric, growth] = vectors.map(|it| it.map(|id| here.of(id)));
         let per_strength = graph.recip(here.of(self.strength));
         let direction = scaled(graph, per_strength, field);

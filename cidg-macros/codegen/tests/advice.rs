@@ -45,7 +45,7 @@ fn a_field_under_another_name_is_refused() {
             FIELD,
             "`fn potential(",
         ),
-        ("E e Ex efield E_field electric electric_field grad_u", "Vector3<f64>", FIELD, "E = −∇U"),
+        ("E e Ex efield E_field electric electric_feld grad_u", "Vector3<f64>", FIELD, "E = −∇U"),
     ];
     let inputs = [
         "&self, p: [f64; 3]",

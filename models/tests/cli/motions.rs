@@ -133,8 +133,9 @@ fn guiding_centres_have_their_own_tables_and_go_on_from_them() {
             .stderr
             .contains("gyro-radius")
     );
-    let null =
-        folder.attempt("run loops --guiding-centre --set lower_current=0 --set upper_current=0");
+    let null = folder.attempt(
+        "run loops --guiding-centre --set lower_current=0 --set upper_current=0 --velocity 1,0,0",
+    );
     assert!(null.stderr.contains("B vanishes"), "{}", null.stderr);
 }
 

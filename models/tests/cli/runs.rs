@@ -27,7 +27,7 @@ fn the_experiments_of_the_paper_keep_their_energy_at_full_length() {
 fn every_model_is_listed_shown_and_runs_without_a_warning() {
     let folder = Folder::new();
     let models = models(&folder);
-    assert_eq!(models.len(), 12);
+    assert_eq!(models.len(), 15);
     for name in &models[4..] {
         assert!(folder.run(&format!("list {name}")).stdout.contains("--set "));
         assert!(folder.run(&format!("show {name}")).stdout.contains("fn cidg_i"));
