@@ -5,12 +5,13 @@ pub mod cli;
 
 #[doc(hidden)]
 pub use cidg_core::__private;
+pub use cidg_core::{Axis, Spline, Sum};
 pub use cidg_core::{Diagnostics, SetupError, Source, Species, trace};
 pub use cidg_core::{Ensemble, Error, Method, Model, SPEED_OF_LIGHT, State, Stepper, method};
 pub use cidg_core::{Report, verify};
 pub use cidg_ffi::export;
 #[cfg(feature = "files")]
-pub use cidg_fields::{ModelFile, ModelFileError};
+pub use cidg_fields::{Coils, Equilibrium, FieldMap, Grid, MapFormat, ModelFile, ModelFileError};
 pub use cidg_macros::cidg_model;
 pub use nalgebra;
 

@@ -66,7 +66,8 @@ enum {
     CIDG_NON_FINITE_STEP = 103,  /* A step met a field or a result that is not finite. */
     CIDG_NO_CONVERGENCE = 104,   /* A step could not be solved to round-off. */
     CIDG_FASTER_THAN_LIGHT = 105, /* Its velocity is not below that of light. */
-    CIDG_NO_GUIDING_CENTRE = 106  /* B or b . B* vanishes, so its centre's equations do not hold. */
+    CIDG_NO_GUIDING_CENTRE = 106, /* B or b . B* vanishes, so its centre's equations do not hold. */
+    CIDG_OUTSIDE_TABLE = 107      /* It is outside a table of the fields, or leaves it within a step. */
 };
 
 /* An option of cidg_advance: the particles are where an earlier call left them, so do not check

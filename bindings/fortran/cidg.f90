@@ -28,7 +28,7 @@ module cidg
     cidg_invalid_argument, cidg_panic, cidg_particles_failed
   ! The values of a particle's `status`, besides cidg_ok.
   public :: cidg_skip, cidg_non_finite_start, cidg_singular_start, cidg_non_finite_step, &
-    cidg_no_convergence
+    cidg_no_convergence, cidg_outside_table
 
   ! A model with its parameters, a method, a step size and q/m.
   ! As with a pointer, assignment makes an alias: destroy only one of the two.

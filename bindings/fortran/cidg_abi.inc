@@ -10,7 +10,8 @@ module cidg_abi
   integer, parameter :: cidg_ok = 0, cidg_null_pointer = 1, cidg_abi_mismatch = 2, &
     cidg_unknown_name = 3, cidg_invalid_argument = 4, cidg_panic = 5, cidg_particles_failed = 6
   integer, parameter :: cidg_skip = 100, cidg_non_finite_start = 101, &
-    cidg_singular_start = 102, cidg_non_finite_step = 103, cidg_no_convergence = 104
+    cidg_singular_start = 102, cidg_non_finite_step = 103, cidg_no_convergence = 104, &
+    cidg_outside_table = 107
 
   type, bind(c) :: c_error
     character(kind=c_char) :: message(1024)

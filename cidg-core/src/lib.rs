@@ -11,6 +11,8 @@ mod tracing;
 
 pub use checking::{Report, verify};
 pub use model::Model;
+pub use model::sum::Sum;
+pub use model::table::{Axis, Spline};
 pub use numbers::math::special;
 pub use stepping::ensemble::Ensemble;
 pub use stepping::error::Error;
@@ -19,7 +21,7 @@ pub use stepping::motion::SPEED_OF_LIGHT;
 pub use stepping::state::State;
 pub use stepping::stepper::Stepper;
 pub use tracing::gyration::Diagnostics;
-pub use tracing::setup::SetupError;
+pub use model::setup::SetupError;
 pub use tracing::source::Source;
 pub use tracing::species::Species;
 pub use tracing::trace;
@@ -32,8 +34,9 @@ pub mod __private {
     pub use crate::checking::{potential_round_off, verify_engine, verify_portable};
     pub use crate::model::fields::{Fields, FieldsAt};
     pub use crate::model::kernel::{Sweep, newton_at};
+    pub use crate::model::table::Table;
     pub use crate::model::tape::Tape;
-    pub use crate::model::{Generated, OnTape, Written};
+    pub use crate::model::{Generated, OnTape, Reading, Written};
     pub use crate::numbers::lane::{InstructionSet, OnLanes, Portable};
     pub use crate::stepping::block::{BLOCK, Block, slots};
     pub use crate::stepping::driver::Run;
@@ -45,15 +48,17 @@ pub mod __private {
 
     /// Everything that is in scope in a generated kernel.
     pub mod prelude {
+        pub use cidg_ir::graph::{Tap, Weight};
         pub use cidg_ir::motion::Motion;
         pub use nalgebra::Vector3;
 
         pub use crate::model::blueprint::{Blueprint, Carried, Derived};
+        pub use crate::model::data::Data;
         pub use crate::model::kernel::{
             CentreKernel, CentreNewton, Kernel, Matrix, Newton, Rates, Routines, Span, Traits,
             iteration,
         };
-        pub use crate::model::parameter::{component, number, same_function};
+        pub use crate::model::parameter::{Is, Kinds, column, component, factor, has_matrix, note_kind, number, same_function};
         pub use crate::model::tape::Tape;
         pub use crate::numbers::lane::{Lane, Mask, Portable};
         pub use crate::numbers::math::functions::*;

@@ -28,6 +28,7 @@ impl Status {
     pub(crate) const NO_CONVERGENCE: Self = Self(104);
     pub(crate) const FASTER_THAN_LIGHT: Self = Self(105);
     pub(crate) const NO_GUIDING_CENTRE: Self = Self(106);
+    pub(crate) const OUTSIDE_TABLE: Self = Self(107);
 
     /// The status of a particle that `error` stopped.
     pub(crate) fn of_particle(error: &Error) -> Self {
@@ -37,13 +38,14 @@ impl Status {
             Error::NoConvergence { .. } => Self::NO_CONVERGENCE,
             Error::FasterThanLight { .. } => Self::FASTER_THAN_LIGHT,
             Error::NoGuidingCentre { .. } => Self::NO_GUIDING_CENTRE,
+            Error::OutsideTable { .. } => Self::OUTSIDE_TABLE,
             _ => Self::NON_FINITE_STEP,
         }
     }
 
     /// Whether a particle can have this status.
     pub(crate) fn suits_particle(self) -> bool {
-        self == Self::OK || (Self::SKIP.0..=Self::NO_GUIDING_CENTRE.0).contains(&self.0)
+        self == Self::OK || (Self::SKIP.0..=Self::OUTSIDE_TABLE.0).contains(&self.0)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::calculus::{self, Purpose, Vector, name_vector};
-use crate::graph::{AXES, Function, Graph, Id, Number, Op, Parameter};
+use crate::graph::{Function, Graph, Id, Number, Op, Parameter, Tap};
 
 /// The magnetic functions that the user wrote. B is `field` and the curl of `vector_potential`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,13 +55,20 @@ impl Fields {
         [&[self.potential][..], &self.field, &self.electric].concat()
     }
 
-    /// The square of the highest angular frequency of any sine or cosine in time.
-    pub fn tempo(&self, graph: &mut Graph) -> Id {
+    /// The square of the highest angular frequency at which a particle can see a sine or cosine of
+    /// the time. A wave passes faster if the particle flies against it.
+    pub fn tempo(&self, graph: &mut Graph, speed_squared: Id) -> Id {
         let mut highest = graph.zero();
         for id in graph.reachable(&self.roots(), |id| graph.facts(id).is_timed()) {
             if graph.op(id) == Op::Call(Function::SinCos) && graph.facts(id).is_timed() {
                 let [rate] = calculus::by_time(graph, [graph.operand(id)], Purpose::Newton);
-                let square = graph.power(rate, 2);
+                let point = calculus::coordinates(graph);
+                let [wave] = calculus::jacobian(graph, [graph.operand(id)], point, Purpose::Newton);
+                let (number, rate) = (calculus::dot(graph, &wave, &wave), graph.abs(rate));
+                let shift = graph.mul(number, speed_squared);
+                let shift = graph.sqrt(shift);
+                let seen = graph.sum(rate, shift);
+                let square = graph.power(seen, 2);
                 highest = if graph.is_zero(highest) {
                     square
                 } else {
@@ -74,13 +81,13 @@ impl Fields {
 }
 
 impl Definition {
-    /// Copies what the functions need from a front end's graph. `label` names a parameter's slot.
+    /// Copies what the functions need from a front end's graph. `label` names a parameter or an element.
     pub fn new(
         source: &Graph,
         potential: Id,
         magnetism: Magnetism<Id>,
         electric_field: Vector,
-        label: impl Fn(usize) -> String,
+        label: impl Fn(Op) -> Option<String>,
     ) -> Self {
         let roots = roots(potential, magnetism, electric_field);
         let nodes = source.reachable(&roots, |_| true);
@@ -90,15 +97,8 @@ impl Definition {
             let operands: Vec<Id> =
                 source.operands(id).iter().flat_map(|id| copies[id.index()]).collect();
             let copy = graph.intern(source.op(id), &operands);
-            match (source.op(id), source.name(id)) {
-                (Op::Parameter(Parameter { slot, axis: None }), _) => {
-                    graph.rename(copy, label(slot))
-                }
-                (Op::Parameter(Parameter { slot, axis: Some(axis) }), _) => {
-                    graph.rename(copy, format!("{}_{}", label(slot), AXES[axis]));
-                }
-                (_, Some(name)) => graph.rename(copy, name.to_owned()),
-                _ => {}
+            if let Some(name) = label(source.op(id)).or(source.name(id).map(str::to_owned)) {
+                graph.rename(copy, name);
             }
             copies[id.index()] = Some(copy);
         }
@@ -110,6 +110,58 @@ impl Definition {
         let &[potential, x, y, z, ex, ey, ez, ref rest @ ..] = roots else { return None };
         let magnetism = Magnetism { field: [x, y, z], vector_potential: rest.try_into().ok() };
         Some(Self { graph, potential, magnetism, electric_field: [ex, ey, ez] })
+    }
+
+    /// The sum of two models. The second's parameters follow the first's, as do its tables and lists,
+    /// of which the first has so many.
+    pub fn plus(&self, other: &Self, [tables, lists]: [usize; 2]) -> Self {
+        let slots = self.parameters().last().map_or(0, |(last, _)| last.slot + 1);
+        let (mut graph, mut copies) = (self.graph.clone(), vec![self.potential; other.graph.len()]);
+        for id in other.nodes() {
+            let mut operands: Vec<Id> =
+                other.graph.operands(id).iter().map(|id| copies[id.index()]).collect();
+            let op = match other.graph.op(id) {
+                Op::Parameter(own) => Op::Parameter(Parameter { slot: slots + own.slot, ..own }),
+                Op::Element { list, column } => Op::Element { list: list + lists as u32, column },
+                Op::Total(list) => Op::Total(list + lists as u32),
+                op @ Op::Lookup { .. } => {
+                    let before = graph.constant(tables as f64);
+                    operands[0] = graph.add(operands[0], before);
+                    op
+                }
+                op => op,
+            };
+            copies[id.index()] = graph.intern(op, &operands);
+            if let Some(name) = other.graph.name(id) {
+                graph.rename(copies[id.index()], name.to_owned());
+            }
+        }
+        let mut roots = self.roots();
+        for (place, root) in other.roots().into_iter().map(|id| copies[id.index()]).enumerate() {
+            match roots.get_mut(place) {
+                Some(own) => *own = graph.add(*own, root),
+                None => roots.push(root),
+            }
+        }
+        Self::with_roots(graph, &roots).expect("both have these roots")
+    }
+
+    /// The number of the last list that it reads, and one more.
+    pub fn lists(&self) -> usize {
+        let list = |id| if let Op::Total(list) = self.graph.op(id) { list as usize + 1 } else { 0 };
+        self.nodes().into_iter().map(list).max().unwrap_or(0)
+    }
+
+    /// Whether B depends on time, and nothing can be the E that it induces.
+    pub fn lacks_induction(&self) -> bool {
+        self.magnetism.field.iter().any(|&id| self.graph.facts(id).is_timed())
+            && self.electric_field.iter().all(|&id| self.graph.is_zero(id))
+    }
+
+    /// Whether it reads a table or a list.
+    pub fn has_data(&self) -> bool {
+        let reads = |id| matches!(self.graph.op(id), Op::Lookup { .. } | Op::Total(_));
+        self.nodes().into_iter().any(reads)
     }
 
     /// U, the components of B and E, and those of A if there is one.
@@ -221,6 +273,11 @@ fn detail(op: Op) -> u64 {
         Op::Coordinate(index) | Op::Part(index) => index as u64,
         Op::Powi(exponent) => exponent.into(),
         Op::Call(function) => function as u64,
+        Op::Element { list, column } => u64::from(list) << 32 | u64::from(column),
+        Op::Total(list) => list.into(),
+        Op::Lookup { tap: Tap { orders: [x, y, z], component, .. }, .. } => {
+            u32::from_le_bytes([x, y, z, component]).into()
+        }
         _ => 0,
     }
 }
@@ -231,6 +288,7 @@ fn kinds(detail: u64) -> Vec<Op> {
     let (index, number) = (detail as usize, Number::new(f64::from_bits(detail)));
     let parameter =
         crate::graph::Parameter { slot: index / 4, axis: Some(index % 4).filter(|&axis| axis < 3) };
+    let [x, y, z, component, ..] = detail.to_le_bytes();
     vec![
         Constant(number),
         Truth(detail == 1),
@@ -263,5 +321,8 @@ fn kinds(detail: u64) -> Vec<Op> {
         Not,
         Select,
         Unless,
+        Element { list: (detail >> 32) as u32, column: detail as u32 },
+        Total(detail as u32),
+        Lookup { tap: Tap { orders: [x, y, z], ..Tap::of(component) }, along: None },
     ]
 }

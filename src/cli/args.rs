@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
-use clap::builder::TypedValueParser;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ContextValue};
 use clap::{Arg, Args, Command, Subcommand};
 
@@ -103,7 +103,7 @@ pub(super) struct FieldArgs {
     #[arg(long, value_name = "FILE", conflicts_with = "at")]
     pub points: Option<PathBuf>,
     /// The table's decimal mark, where it cannot be told
-    #[arg(long, value_name = "MARK", requires = "points")]
+    #[arg(long, value_name = "MARK", value_parser = decimal_mark(), requires = "points")]
     pub decimal: Option<DecimalMark>,
     /// One point (may be repeated)
     #[arg(long, value_name = "X,Y,Z", value_parser = Brief(vector), allow_hyphen_values = true)]
@@ -180,7 +180,7 @@ pub(super) struct StartArgs {
         "direction", "pitch", "gyro_phase", "temperature", "count", "seed", "region", "drift", "start_time"])]
     pub particles: Option<PathBuf>,
     /// The table's decimal mark, where it cannot be told
-    #[arg(long, value_name = "MARK", requires = "particles")]
+    #[arg(long, value_name = "MARK", value_parser = decimal_mark(), requires = "particles")]
     pub decimal: Option<DecimalMark>,
     /// Where to start
     #[arg(long, value_name = "X,Y,Z", value_parser = Brief(vector), allow_hyphen_values = true)]
@@ -256,7 +256,7 @@ pub(super) struct StepArgs {
 
 #[derive(Args)]
 #[command(
-    next_help_heading = "Walls and sections (conditions on x, y, z, R, r, phi, with and, or, not; may be repeated)"
+    next_help_heading = "Walls and sections (conditions on x, y, z, R, r, phi, psi_n, with and, or, not; may be repeated)"
 )]
 pub(super) struct SurfaceArgs {
     /// Stop particles where this holds: "z < 0", "-1 < z < 1 and R > 2"
@@ -320,6 +320,11 @@ pub(super) struct OutputArgs {
     /// Show no progress and no summary, only warnings and errors
     #[arg(long, short)]
     pub quiet: bool,
+}
+
+fn decimal_mark() -> impl TypedValueParser<Value = DecimalMark> {
+    let names = PossibleValuesParser::new(DecimalMark::ALL.map(DecimalMark::name));
+    names.map(|name| if name == "point" { DecimalMark::Point } else { DecimalMark::Comma })
 }
 
 fn checked(text: &str, holds: impl Fn(f64) -> bool, expected: &str) -> Result<f64, String> {

@@ -8,7 +8,7 @@ use super::args::{ModelArgs, MotionArgs, SPECIES};
 use super::motion;
 use super::problem::{AnyProblem, Charge, Launch, Problem, Region, Step};
 use super::table::has_extension;
-use super::text::{Sheet, exact, excerpt, triple};
+use super::text::{Sheet, exact, excerpt, triple, warn};
 use crate::__private::{AnyMethod, Run};
 
 #[derive(Default)]
@@ -35,8 +35,8 @@ impl Catalogue {
         Ok(&mut *self.0[index])
     }
 
-    /// The model of that name, with its parameters set.
-    pub fn configure(&mut self, args: &ModelArgs) -> Result<&mut dyn AnyProblem, Failure> {
+    /// The model of that name, with its parameters set. It tells of its files, or if `quiet` only warns.
+    pub fn configure(&mut self, args: &ModelArgs, quiet: bool) -> Result<&mut dyn AnyProblem, Failure> {
         let problem = self.find(&args.model)?;
         for (name, value) in &args.set {
             let parameters = &problem.defaults().parameters;
@@ -48,6 +48,13 @@ impl Catalogue {
                 );
             };
             *problem.parameter(index) = *value;
+        }
+        for note in problem.notes() {
+            match note.strip_prefix("warning: ") {
+                Some(warning) => warn(warning),
+                None if quiet => {}
+                None => drop(writeln!(io::stderr(), "note: {note}")),
+            }
         }
         Ok(problem)
     }
@@ -118,6 +125,7 @@ pub(super) fn describe(problem: &mut dyn AnyProblem) -> io::Result<()> {
     if !defaults.walls.is_empty() {
         sheet.add("walls", defaults.walls.join(", "));
     }
+    problem.notes().iter().for_each(|note| sheet.add("note", note));
     let mut parameters = Sheet::default();
     for ((name, meaning), value) in defaults.parameters.iter().zip(&values) {
         parameters.add(format!("--set {name}={}", exact(*value)), meaning);

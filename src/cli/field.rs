@@ -51,7 +51,7 @@ pub(super) fn run(problem: &dyn AnyProblem, args: &FieldArgs) -> Result<(), Fail
     if let Some(path) = &args.points {
         let options = Options {
             decimal: args.decimal,
-            si: problem.defaults().charge.is_si(),
+            si: problem.defaults().charge.is_si() || problem.defaults().has_sources,
             ..Options::default()
         };
         let table = particles::read_points(path, options)?;
@@ -72,12 +72,20 @@ pub(super) fn run(problem: &dyn AnyProblem, args: &FieldArgs) -> Result<(), Fail
         if files.iter().any(|plot| plot.collides_with(&stdout)) {
             return Err("the table and --plot both go to the standard output".into());
         }
-        let (mut table, mut undefined) = (TableWriter::new(stdout, false, &[], &HEADER)?, 0);
-        for row in points.into_iter().map(|point| probe.row(point)) {
-            undefined += u64::from(!row.iter().all(|value| value.is_finite()));
+        let (mut table, mut undefined, mut outside) = (TableWriter::new(stdout, false, &[], &HEADER)?, 0, 0);
+        for point in points {
+            let row = probe.row(point);
+            if probe.engine.fields().at(probe.time).is_outside_table(point) {
+                outside += 1;
+            } else if !row.iter().all(|value| value.is_finite()) {
+                undefined += 1;
+            }
             table.write(&[], &row)?;
         }
         files.push(table.finish()?);
+        if outside > 0 {
+            warn(format!("a table has no values at {}: those are outside it, and NaN", counted(outside, "point")));
+        }
         if undefined > 0 {
             warn(format!("the fields are not finite at {}", counted(undefined, "point")));
         }

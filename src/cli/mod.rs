@@ -163,11 +163,11 @@ impl CommandLine {
                 let text = if outline || code.is_empty() { &problem.outline() } else { code };
                 Ok(io::stdout().write_all(text.as_bytes())?)
             }
-            Action::Field(args) => field::run(problems.configure(&args.model)?, &args),
+            Action::Field(args) => field::run(problems.configure(&args.model, false)?, &args),
             Action::Verify { model, motion, region } => {
-                catalogue::verify(problems.configure(&model)?, &motion, region)
+                catalogue::verify(problems.configure(&model, false)?, &motion, region)
             }
-            Action::Run(args) => run::run(problems.configure(&args.model)?, &args),
+            Action::Run(args) => run::run(problems.configure(&args.model, args.outputs.quiet)?, &args),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::Failure;
 use crate::__private::prelude::{CentreKernel, Derived, Routines, Traits};
 use crate::__private::{AnyMethod, Engine, Fields, Run, Tape, Written, verify_engine};
 use crate::trace::Tracer;
-use crate::{Error, Model, ModelFile, SetupError, Source, Species};
+use crate::{Equilibrium, Error, Model, ModelFile, SetupError, Source, Species};
 
 pub(super) type Region = [RangeInclusive<f64>; 3];
 type Clearance<M> = Box<dyn Fn(&M, [f64; 3]) -> f64 + Sync>;
@@ -25,6 +25,7 @@ pub struct Problem<M> {
     walls: Vec<Clearance<M>>,
     /// The engine of the model's first motion, if it is compiled for the method.
     engine: fn(&M, AnyMethod, Run) -> Option<Engine>,
+    notes: fn(&M) -> Vec<String>,
 }
 
 /// The part of a [`Problem`] that does not depend on the model's type.
@@ -43,6 +44,9 @@ pub struct Defaults {
     pub steps: u64,
     pub region: Option<Region>,
     pub axes: Vec<String>,
+    pub equilibrium: Option<Equilibrium>,
+    /// Whether the fields come from files, and so are in SI units.
+    pub has_sources: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -97,12 +101,15 @@ impl<M: Model + Clone + Sync + 'static> Problem<M> {
             steps: 10_000,
             region: None,
             axes: Vec::new(),
+            equilibrium: None,
+            has_sources: false,
         };
         Self {
             model,
             defaults,
             parameters: Vec::new(),
             walls: Vec::new(),
+            notes: |_| Vec::new(),
             engine: |model, method, run| {
                 // A model file's kernel is the tape, which is compiled once for all.
                 if const { M::Kernel::TRAITS.is_some() } {
@@ -236,7 +243,16 @@ impl Problem<ModelFile> {
     pub(super) fn of_file(path: &str) -> Result<Self, Failure> {
         let model = ModelFile::open(path)?;
         let names: Vec<String> = model.parameters().map(|(name, _)| name.to_owned()).collect();
-        let problem = Self::new(path, model).with_description("A model file");
+        let mut problem = Self { notes: ModelFile::notes, ..Self::new(path, model.clone()) }.with_description("A model file");
+        problem.defaults.region = model.region().map(|region| region.map(|[low, high]| low..=high));
+        problem.defaults.has_sources = model.has_sources();
+        if let Some(equilibrium) = model.equilibrium().cloned() {
+            problem.defaults.equilibrium = Some(equilibrium.clone());
+            problem = problem.with_plot_axes("R,z").with_plot_axes("x,y");
+            if !equilibrium.limiter().is_empty() {
+                problem = problem.with_wall("limiter", move |_, position| equilibrium.clearance(position));
+            }
+        }
         Ok(names.into_iter().enumerate().fold(problem, |problem, (index, name)| {
             problem.with_parameter(name, "", move |model| model.parameter_mut(index))
         }))
@@ -267,6 +283,7 @@ pub trait AnyProblem {
     fn parameter(&mut self, index: usize) -> &mut f64;
     fn source_code(&self) -> &'static str;
     fn outline(&self) -> String;
+    fn notes(&self) -> Vec<String>;
     fn written(&self) -> &(dyn Written + Sync);
     /// The report on the model's first motion or on that of an engine, and whether it passed.
     fn verify(&self, engine: Option<&Engine>, region: Region) -> (String, bool);
@@ -290,6 +307,10 @@ impl<M: Model + Clone + Sync + 'static> AnyProblem for Problem<M> {
 
     fn outline(&self) -> String {
         self.model.outline()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        (self.notes)(&self.model)
     }
 
     fn written(&self) -> &(dyn Written + Sync) {

@@ -45,6 +45,7 @@ impl Checker<'_> {
 
         let rates = kernel.closed_rates(at.into(), gyration, span);
         self.on_fast_path(rates.acceleration.get())?;
+        self.centres += 1;
         let strength =
             self.subject.probe(&|it, at| Vector3::ith(0, strength(it, at)), at, self.spacing)?;
         let mirror = (strength.slopes.row(0).transpose(), strength.slope_noise.row(0).sum());

@@ -52,6 +52,7 @@ pub(super) fn run(
         report,
         size,
         spacing,
+        centres: 0,
         typical_potential: typical(&|it, at| Vector3::ith(0, it.written_potential(at))),
         typical_force: typical(&|it, at| it.fields().potential_at(at.into()).1.into())
             + typical(&|it, at| it.fields().electric_field_at(at.into()).into()),
@@ -79,6 +80,10 @@ pub(super) fn run(
             "the functions are not finite anywhere in {region:?}: check the region and the parameters"
         ));
     }
+    if engines.iter().any(|engine| engine.centre().is_some()) && checker.centres == 0 {
+        let obstacle = format!("there is no guiding centre anywhere in {region:?}, as B vanishes or is not finite");
+        checker.report.obstacle.get_or_insert(obstacle);
+    }
     checker.report
 }
 
@@ -95,7 +100,7 @@ fn time_of(subject: Subject<'_>, n: u32, at: Point) -> f64 {
         return 0.0;
     }
     let (share, period) =
-        (scattered(n, 3).x, std::f64::consts::TAU / subject.kernel.oscillation(at.into(), 0.0));
+        (scattered(n, 3).x, std::f64::consts::TAU / subject.kernel.oscillation(at.into(), 0.0, 0.0));
     if period.is_normal() { share * period } else { 10_f64.powf(18.0 * share - 15.0) }
 }
 
@@ -124,6 +129,8 @@ pub(super) struct Checker<'a> {
     pub report: Report,
     pub size: Point,
     pub spacing: Point,
+    /// The points at which a guiding centre was checked.
+    pub centres: usize,
     /// Where terms cancel, the round-off is that of the terms. These stand in for their size.
     typical_potential: f64,
     pub typical_force: f64,

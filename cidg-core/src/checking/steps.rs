@@ -107,7 +107,9 @@ impl Checker<'_> {
         u: Point,
         span: Span<f64>,
     ) -> Option<()> {
-        let mean_gamma = 0.5 * (gamma(span, velocity) + gamma(span, velocity + 2.0 * u));
+        // Where no force does work, the root has the old γ, and so the kernel takes that throughout.
+        let last = if self.subject.kernel.field_traits().keeps_speed { velocity } else { velocity + 2.0 * u };
+        let mean_gamma = 0.5 * (gamma(span, velocity) + gamma(span, last));
         let (w, tau) = ((velocity + u) / mean_gamma, span.tau);
         let middle = at + 0.5 * tau * if at_boris_point { velocity / mean_gamma } else { w };
         let gradient = |to| match sweep {

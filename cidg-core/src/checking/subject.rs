@@ -132,7 +132,7 @@ pub(super) fn all_results(
     let (fields, to) = (kernel.at(span.time), at + span.tau * velocity);
     let (potential, gradient) = fields.potential_at(at.into());
     let mut vectors = vec![
-        [potential, kernel.oscillation(at.into(), span.time), 0.0],
+        [potential, kernel.oscillation(at.into(), span.time, velocity.norm()), 0.0],
         gradient,
         fields.magnetic_field_at(at.into()),
         fields.electric_field_at(at.into()),

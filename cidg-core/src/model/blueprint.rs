@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use cidg_ir::motion::Motion;
 use cidg_ir::{Definition, Kernel};
 
+use super::data::Data;
 use super::tape::Program;
 use super::unbounded::Unbounded;
 
@@ -14,6 +15,10 @@ pub trait Carried {
     fn blueprint(&self) -> &Blueprint;
     /// The values of that graph's parameters, in their order.
     fn parameters(&self) -> Vec<f64>;
+    /// Its tables and lists.
+    fn data(&self) -> &Data {
+        Data::NONE
+    }
 }
 
 /// A kernel for another motion of a model, which is made from the model's first kernel.
@@ -67,6 +72,11 @@ impl Blueprint {
     fn shared(&self) -> &Arc<Shared> {
         let decode = || Definition::decode(self.text).expect("the macro is of the same version");
         self.shared.get_or_init(|| Shared::new(decode()))
+    }
+
+    /// The graph itself.
+    pub fn definition(&self) -> &Definition {
+        &self.shared().definition
     }
 
     fn kernel(&self, motion: Motion) -> Kernel {

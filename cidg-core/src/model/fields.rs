@@ -32,8 +32,8 @@ pub trait Fields: Carried + Send + Sync {
     fn closed_electric_field(&self, position: Vector, time: f64) -> Vector;
     /// G.
     fn closed_quotients(&self, ends: [Vector; 2], time: f64) -> Vector;
-    /// The highest angular frequency at which a field oscillates.
-    fn oscillation(&self, position: Vector, time: f64) -> f64;
+    /// The highest angular frequency at which a particle of this speed can see a field oscillate.
+    fn oscillation(&self, position: Vector, time: f64, speed: f64) -> f64;
 }
 
 impl<K: Kernel> Fields for K {
@@ -63,8 +63,8 @@ impl<K: Kernel> Fields for K {
         self.discrete_gradient(from, to, Portable::of(time)).map(Portable::get)
     }
 
-    fn oscillation(&self, position: Vector, time: f64) -> f64 {
-        self.tempo(position.map(Portable::of), Portable::of(time)).get().sqrt()
+    fn oscillation(&self, position: Vector, time: f64, speed: f64) -> f64 {
+        self.tempo(position.map(Portable::of), Portable::of(time), Portable::of(speed * speed)).get().sqrt()
     }
 }
 
@@ -104,6 +104,23 @@ impl FieldsAt<'_> {
         discrete_gradient(self, [from, to])
     }
 
+    /// Whether the model reads a table.
+    pub fn has_tables(self) -> bool {
+        self.kernel.data().counts()[0] > 0
+    }
+
+    /// Whether a field has no value here because a table has none.
+    pub fn is_outside_table(self, at: Vector) -> bool {
+        let is_regular = || {
+            self.closed_potential(at).0.is_finite()
+                && is_finite(self.kernel.closed_field(at, self.time))
+                && is_finite(self.kernel.closed_electric_field(at, self.time))
+        };
+        self.has_tables()
+            && !is_regular()
+            && self.unbounded_or_outside::<0>(|all| &all.all_written, Reading::AsWritten, &at).1
+    }
+
     fn closed_potential(self, position: Vector) -> (f64, Vector) {
         self.kernel.closed_potential(position, self.time)
     }
@@ -118,9 +135,18 @@ impl FieldsAt<'_> {
         reading: Reading,
         coordinates: &[f64],
     ) -> [f64; N] {
+        self.unbounded_or_outside(expression, reading, coordinates).0
+    }
+
+    fn unbounded_or_outside<const N: usize>(
+        self,
+        expression: impl Fn(&Unbounded) -> &Expression,
+        reading: Reading,
+        coordinates: &[f64],
+    ) -> ([f64; N], bool) {
         let unbounded = self.kernel.blueprint().unbounded();
         let arguments = [&self.kernel.parameters(), &[self.time][..], coordinates].concat();
-        unbounded.evaluate(expression(unbounded), reading, &arguments)
+        unbounded.evaluate(expression(unbounded), reading, (&arguments, self.kernel.data()))
     }
 }
 

@@ -138,9 +138,9 @@ pub trait Kernel: Routines + Carried {
         [L::of(0.0); 3]
     }
 
-    /// The square of the highest angular frequency at which a field oscillates.
+    /// The square of the highest angular frequency at which a particle can see a field oscillate.
     #[inline(always)]
-    fn tempo<L: Lane>(&self, _position: [L; 3], _time: L) -> L {
+    fn tempo<L: Lane>(&self, _position: [L; 3], _time: L, _speed_squared: L) -> L {
         L::of(0.0)
     }
 

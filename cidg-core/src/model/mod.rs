@@ -1,9 +1,13 @@
 //! A model: its functions as they were written, and its kernel from either back end.
 
 pub mod blueprint;
+pub mod data;
 pub mod fields;
 pub mod kernel;
 pub mod parameter;
+pub mod setup;
+pub mod sum;
+pub mod table;
 pub mod tape;
 mod unbounded;
 
@@ -13,6 +17,7 @@ use nalgebra::Vector3;
 use self::blueprint::{Carried, Derived};
 use self::fields::Fields;
 use self::kernel::{CentreKernel, Kernel};
+use self::parameter::Kinds;
 use self::tape::Tape;
 
 /// A potential U, a magnetic field B and perhaps an electric field E, from `#[cidg_model]` or from a model file.
@@ -60,6 +65,24 @@ pub trait Generated: Written {
     type RelativisticCentre: CentreKernel + Derived;
     /// Evaluates everything that does not depend on position.
     fn cidg_kernel(&self) -> Self::Kernel;
+}
+
+/// One reading of a model that multiplies a vector by a parameter, which may be a number or a matrix.
+///
+/// A macro sees no types, so it writes a kernel for each reading, and rustc picks one.
+pub trait Reading<const WITH_MATRICES: bool> {
+    /// As in [`Model`].
+    const SOURCE: &'static str;
+    /// As in [`Generated`], like the rest.
+    type Kernel: Kernel;
+    /// See [`Kernel`](Self::Kernel).
+    type Relativistic: Kernel + Derived;
+    /// See [`Kernel`](Self::Kernel).
+    type Centre: CentreKernel + Derived;
+    /// See [`Kernel`](Self::Kernel).
+    type RelativisticCentre: CentreKernel + Derived;
+    /// The kernel, and a value whose type tells which reading is right.
+    fn cidg_reading(&self) -> (Self::Kernel, impl Kinds);
 }
 
 /// The user's own functions, which no pass of the compiler has touched.

@@ -8,7 +8,8 @@ use cidg_ir::calculus::{Purpose, coordinates, discrete_gradient, ends, jacobian,
 use cidg_ir::graph::{Graph, Id, Op};
 use cidg_ir::{Definition, Magnetism};
 
-use crate::numbers::lane::Portable;
+use super::data::Data;
+use crate::numbers::lane::{Lane, Portable};
 use crate::numbers::operation::Operands;
 use crate::numbers::wide::Wide;
 
@@ -23,6 +24,7 @@ pub(super) struct Unbounded {
     pub written_field: Expression,
     pub vector_potential: Expression,
     pub written_electric_field: Expression,
+    pub all_written: Expression,
     /// What is derived from them.
     pub electric_field: Expression,
     pub gradient: Expression,
@@ -70,6 +72,7 @@ impl Unbounded {
             written_field: expression(&point, &field),
             vector_potential: expression(&point, &vector_potential),
             written_electric_field: expression(&point, &definition.electric_field),
+            all_written: expression(&point, &definition.roots()),
             electric_field: expression(&point, &fields.electric),
             gradient: expression(&point, &fields.gradient),
             shear: shear.map(|row| row.map(|slope| expression(&point, &[slope]))),
@@ -78,41 +81,80 @@ impl Unbounded {
         }
     }
 
+    /// The values of the first roots, and whether a table was read outside its cells.
     pub fn evaluate<const N: usize>(
         &self,
         expression: &Expression,
         reading: Reading,
-        arguments: &[f64],
-    ) -> [f64; N] {
-        let mut values: HashMap<Id, [Wide; MAX_RESULTS]> =
-            HashMap::with_capacity(expression.nodes.len());
-        values.extend(
-            expression
-                .arguments
-                .iter()
-                .zip(arguments)
-                .map(|(&id, &value)| (id, [Wide::new(value); _])),
-        );
-        let mut operands = Vec::new();
-        for &id in &expression.nodes {
-            if values.contains_key(&id) {
-                continue;
-            }
-            operands.clear();
-            for operand in self.graph.operands(id) {
-                operands.extend(&values[operand][..self.graph.op(*operand).results()]);
-            }
-            let mut results =
-                match arithmetic(self.graph.op(id), &operands, reading == Reading::Flat) {
-                    Some(value) => [value; _],
-                    None => function(self.graph.op(id), &operands),
-                };
-            if reading == Reading::AsWritten && !self.is_divisor(id) {
+        (arguments, data): (&[f64], &Data),
+    ) -> ([f64; N], bool) {
+        let given = expression.arguments.iter().zip(arguments);
+        let values = given.map(|(&id, &value)| (id, [Wide::new(value); _])).collect();
+        let mut evaluation = Evaluation { graph: &self.graph, reading, data, values, is_outside: false };
+        evaluation.run(&expression.nodes, None, &[]);
+        let root = |root: usize| evaluation.values[&expression.roots[root]][0].get();
+        (std::array::from_fn(root), evaluation.is_outside)
+    }
+}
+
+struct Evaluation<'a> {
+    graph: &'a Graph,
+    reading: Reading,
+    data: &'a Data,
+    values: HashMap<Id, [Wide; MAX_RESULTS]>,
+    is_outside: bool,
+}
+
+impl Evaluation<'_> {
+    /// Computes those of the `nodes` that belong to a row of `list`, or to none.
+    fn run(&mut self, nodes: &[Id], list: Option<u32>, row: &[f64]) {
+        let (graph, mut operands) = (self.graph, Vec::new());
+        for &id in nodes.iter().filter(|&&id| graph.facts(id).list == list) {
+            let mut results = match graph.op(id) {
+                Op::Parameter(_) | Op::Coordinate(_) | Op::Input(..) => continue,
+                Op::Element { column, .. } => [Wide::new(row[column as usize]); _],
+                Op::Total(inner) => [self.total(inner, graph.operands(id)); _],
+                op => {
+                    operands.clear();
+                    for operand in graph.operands(id) {
+                        operands.extend(&self.values[operand][..graph.op(*operand).results()]);
+                    }
+                    let single = self.look_up(op, &operands);
+                    match single.or_else(|| arithmetic(op, &operands, self.reading == Reading::Flat)) {
+                        Some(value) => [value; _],
+                        None => function(op, &operands),
+                    }
+                }
+            };
+            if self.reading == Reading::AsWritten && !self.is_divisor(id) {
                 results[0] = Wide::new(results[0].get());
             }
-            values.insert(id, results);
+            self.values.insert(id, results);
         }
-        std::array::from_fn(|root| values[&expression.roots[root]][0].get())
+    }
+
+    fn total(&mut self, list: u32, operands: &[Id]) -> Wide {
+        let (rows, term) = ([0, 1].map(|end| self.values[&operands[end]][0].get() as usize), operands[2]);
+        let (nodes, mut sum) = (self.graph.reachable(&[term], |_| true), Wide::new(0.0));
+        for row in self.data.each_row(list, rows) {
+            self.run(&nodes, Some(list), row);
+            sum = sum + self.values[&term][0];
+        }
+        sum
+    }
+
+    fn look_up(&mut self, op: Op, operands: &[Wide]) -> Option<Wide> {
+        let Op::Lookup { tap, along } = op else { return None };
+        let numbers: Vec<Portable> = operands.iter().map(|it| Portable::of(it.get())).collect();
+        let [value] = match numbers[..] {
+            [table, x] => self.data.look_up([table, x], along, &[tap]),
+            [table, x, y] => self.data.look_up([table, x, y], along, &[tap]),
+            [table, x, y, z] => self.data.look_up([table, x, y, z], along, &[tap]),
+            [table, x, y, z, end] => self.data.look_up([table, x, y, z, end], along, &[tap]),
+            _ => return None,
+        };
+        self.is_outside |= !value.is_finite() && numbers.iter().all(|number| number.is_finite());
+        Some(Wide::new(value.get()))
     }
 
     /// The graph divides by way of a reciprocal, which the user's function never forms.

@@ -15,7 +15,7 @@ use super::state::State;
 use crate::model::fields::Fields;
 use crate::model::kernel::{CentreKernel, Rates, Span, Sweep};
 use crate::numbers::lane::{Lane, OnLanes, Portable};
-use crate::numbers::support::squared;
+use crate::numbers::support::{max, squared};
 
 /// A step that fails is blamed on B* if b · B* / |B| is down to this…
 const MISALIGNED: f64 = 0.5;
@@ -24,6 +24,8 @@ const NEAR_NULL: f64 = 0.5;
 
 const NO_FIELD: &str = "B vanishes there, or reverses within the step";
 const NO_ALIGNMENT: &str = "b · B* vanishes there, as the field lines twist within a gyro-radius";
+
+const TOO_FAST: &str = "its drift across B reaches the speed of light, as where E exceeds c B";
 
 /// A guiding centre's kernel, the model's fields, and the stages of a method.
 pub struct Centre<'a, C> {
@@ -56,6 +58,10 @@ impl<C: CentreKernel> Dynamics for Centre<'_, C> {
     const IS_SMALL: bool = C::SMALL;
     const IS_CHEAP: bool = false;
 
+    fn fields(&self) -> &dyn Fields {
+        self.fields
+    }
+
     #[inline(always)]
     fn is_timed(self) -> bool {
         self.kernel.traits().timed
@@ -64,7 +70,7 @@ impl<C: CentreKernel> Dynamics for Centre<'_, C> {
     #[inline(always)]
     fn is_regular<L: Lane>(self, particles: &Particles<L>, span: Span<L>) -> L::Mask {
         let here = self.rates(particles, span);
-        is_sound(&here, &here)
+        is_sound(&here, &here, span)
             & particles.is_finite()
             & span.time.is_finite()
             & L::of(0.0).le(particles.gyration()[1])
@@ -88,9 +94,9 @@ impl<C: CentreKernel> Dynamics for Centre<'_, C> {
         moved.set_centre_velocity(after.velocity);
         Trial {
             moved,
-            converged: converged & is_sound(&before, &after),
+            converged: converged & is_sound(&before, &after, span),
             iterations,
-            reading: reading(&before, span),
+            reading: reading(&before, after.field, span),
         }
     }
 
@@ -121,20 +127,31 @@ impl<C: CentreKernel> Dynamics for Centre<'_, C> {
 
 /// Whether the equations hold at the end of a step, and B has not reversed on the way.
 #[inline(always)]
-fn is_sound<L: Lane>(before: &Rates<L>, after: &Rates<L>) -> L::Mask {
+fn is_sound<L: Lane>(before: &Rates<L>, after: &Rates<L>, span: Span<L>) -> L::Mask {
     let ([x, y, z], [ax, ay, az], [bx, by, bz]) = (after.velocity, before.field, after.field);
     let agreement = az.mul_add(bz, ay.mul_add(by, ax * bx));
     (x + y + z + after.acceleration).is_finite()
         & L::of(0.0).lt(after.alignment)
         & L::of(0.0).lt(agreement)
+        & !outruns_light(after, span)
 }
 
+/// Only the part across B counts: along it a runaway's speed is c to within its drift.
 #[inline(always)]
-fn reading<L: Lane>(rates: &Rates<L>, span: Span<L>) -> Reading<L> {
+fn outruns_light<L: Lane>(rates: &Rates<L>, span: Span<L>) -> L::Mask {
+    let ([x, y, z], [bx, by, bz]) = (rates.velocity, rates.field);
+    let across = squared([y * bz - z * by, z * bx - x * bz, x * by - y * bx]);
+    squared(rates.field).lt(span.slowness * span.slowness * across)
+}
+
+/// A step can leap over all that varies, and then only the `last` B shows it.
+#[inline(always)]
+fn reading<L: Lane>(rates: &Rates<L>, last: [L; 3], span: Span<L>) -> Reading<L> {
     let flight = span.tau * span.tau * squared(rates.velocity);
     let radius = rates.speed_squared / (span.k * span.k * squared(rates.field));
+    let change = squared([last[0] - rates.field[0], last[1] - rates.field[1], last[2] - rates.field[2]]);
     Reading {
-        turn: flight * rates.steepness,
+        turn: max(flight * rates.steepness, change / squared(rates.field)),
         speed: rates.speed_squared,
         radius: Some(radius * rates.steepness),
     }
@@ -149,9 +166,9 @@ fn careful_step(
     iterations: &mut u64,
 ) -> Result<State, Fault> {
     let before = kernel.rates_at(state, span);
-    let reading = reading(&before, span.lanes());
+    let radius = reading(&before, before.field, span.lanes()).radius;
     let blame =
-        |fault| match (before.alignment.get(), reading.radius.map_or(0.0, |it| it.get().sqrt())) {
+        |fault| match (before.alignment.get(), radius.map_or(0.0, |it| it.get().sqrt())) {
             (alignment, _) if alignment <= MISALIGNED => Fault::NoCentre(NO_ALIGNMENT),
             (_, radius) if radius >= NEAR_NULL => Fault::NoCentre(NO_FIELD),
             _ => fault,
@@ -167,17 +184,19 @@ fn careful_step(
             if is_reversed(ahead) { Fault::NoCentre(NO_FIELD) } else { blame(fault) }
         })?;
     let after = kernel.rates_at(&moved, Span { time: span.time + span.tau, ..span });
-    if !is_sound(&before, &after) {
+    if !is_sound(&before, &after, span.lanes()) {
         return Err(if is_reversed(after.field.map(Portable::get)) {
             Fault::NoCentre(NO_FIELD)
         } else if after.alignment.get() <= 0.0 {
             Fault::NoCentre(NO_ALIGNMENT)
+        } else if outruns_light(&after, span.lanes()) {
+            Fault::NoCentre(TOO_FAST)
         } else {
             blame(Fault::NotFinite)
         });
     }
     if let Some(gauge) = gauge {
-        gauge.note(true, reading);
+        gauge.note(true, reading(&before, after.field, span.lanes()));
     }
     Ok(with_velocity(&moved, &after))
 }
@@ -230,7 +249,9 @@ pub(super) fn settle(
         Err(refusal(&centre, "the magnetic moment is negative"))
     } else if rates.alignment.get() <= 0.0 {
         Err(refusal(&centre, NO_ALIGNMENT))
-    } else if !is_sound(&rates, &rates) {
+    } else if outruns_light(&rates, span.lanes()) {
+        Err(refusal(&centre, TOO_FAST))
+    } else if !is_sound(&rates, &rates, span.lanes()) {
         Err(Error::SingularStart {
             quantity: "gradient of a field",
             position: centre.position().into(),

@@ -7,6 +7,7 @@ use crate::model::kernel::Span;
 use crate::numbers::lane::{InstructionSet, Lane, Mask, OnLanes, Portable};
 use crate::stepping::block::{BLOCK, Block, slots};
 use crate::stepping::dynamics::{Dynamics, Trial};
+use crate::stepping::edge;
 use crate::stepping::error::{Error, Fault};
 use crate::stepping::motion::Motion;
 use crate::stepping::particles::Particles;
@@ -194,10 +195,13 @@ impl<D: Dynamics> Job<'_, D> {
         gauge: Option<&mut Gauge<'_>>,
         iterations: &mut u64,
     ) -> Result<(), Error> {
-        if !self.run.persists {
-            return Err(Fault::NoConvergence.at(step, state.position().into(), self.run.step_size));
-        }
-        self.careful(state, step, gauge, iterations)
+        let span = self.run.span(state.clock[0]);
+        let fault = match self.run.persists {
+            false => Fault::NoConvergence,
+            true if edge::is_leaving(self.dynamics.fields(), state, span) => Fault::Outside,
+            true => return self.careful(state, step, gauge, iterations),
+        };
+        Err(fault.at(step, state.position().into(), span.tau))
     }
 
     #[cold]
@@ -212,6 +216,7 @@ impl<D: Dynamics> Job<'_, D> {
         let span = self.run.span(state.clock[0]);
         let moved = (self.dynamics.careful_step(state, span, gauge, iterations))
             .and_then(|moved| moved.is_finite().then_some(moved).ok_or(Fault::NotFinite))
+            .map_err(|fault| edge::blame(self.dynamics.fields(), state, span, fault))
             .map_err(|fault| fault.at(step, state.position().into(), span.tau))?;
         let mut moved = Particles::of(&moved);
         if self.dynamics.is_timed() {

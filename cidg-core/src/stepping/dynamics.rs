@@ -6,6 +6,7 @@ use super::error::{Error, Fault};
 use super::particles::Particles;
 use super::peaks::{Gauge, Reading};
 use super::state::State;
+use crate::model::fields::Fields;
 use crate::model::kernel::Span;
 use crate::numbers::lane::Lane;
 
@@ -26,6 +27,9 @@ pub trait Dynamics: Copy {
     const IS_SMALL: bool;
     /// Whether a step is so cheap that a loop without a tracer's books is worth its own code.
     const IS_CHEAP: bool;
+
+    /// The fields that move the particles.
+    fn fields(&self) -> &dyn Fields;
 
     /// Whether the fields depend on time.
     fn is_timed(self) -> bool;

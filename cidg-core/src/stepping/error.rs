@@ -138,6 +138,19 @@ pub enum Error {
         /// Why there is none.
         cause: &'static str,
     },
+
+    /// The particle starts where a table has no values, or is within a step of such a place.
+    #[error(
+        "the particle is outside a table at {position:?}, or leaves it within a step: nothing is \
+         extrapolated, so give a larger table, or a wall before its edge"
+    )]
+    #[non_exhaustive]
+    OutsideTable {
+        /// The steps that the call took before this one.
+        completed_steps: u64,
+        /// Where the particle is.
+        position: [f64; 3],
+    },
 }
 
 /// A hint for a particle that is next to an axis.
@@ -157,6 +170,7 @@ impl Error {
         match self {
             Self::NonFiniteStep { completed_steps, .. }
             | Self::NoConvergence { completed_steps, .. }
+            | Self::OutsideTable { completed_steps, .. }
             | Self::NoGuidingCentre { completed_steps, .. } => *completed_steps,
             _ => 0,
         }
@@ -168,6 +182,7 @@ impl Error {
     pub fn after(mut self, steps: u64) -> Self {
         if let Self::NonFiniteStep { completed_steps, .. }
         | Self::NoConvergence { completed_steps, .. }
+        | Self::OutsideTable { completed_steps, .. }
         | Self::NoGuidingCentre { completed_steps, .. } = &mut self
         {
             *completed_steps = steps;
@@ -185,6 +200,8 @@ pub enum Fault {
     NoConvergence,
     /// See [`Error::NoGuidingCentre`].
     NoCentre(&'static str),
+    /// See [`Error::OutsideTable`].
+    Outside,
 }
 
 impl Fault {
@@ -193,6 +210,7 @@ impl Fault {
             Self::NotFinite => Error::NonFiniteStep { completed_steps, position, step_size },
             Self::NoConvergence => Error::NoConvergence { completed_steps, position, step_size },
             Self::NoCentre(cause) => Error::NoGuidingCentre { completed_steps, position, cause },
+            Self::Outside => Error::OutsideTable { completed_steps, position },
         }
     }
 }

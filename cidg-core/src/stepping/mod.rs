@@ -4,6 +4,7 @@ pub mod block;
 pub mod centre;
 pub mod driver;
 pub mod dynamics;
+pub mod edge;
 pub mod engine;
 pub mod ensemble;
 pub mod error;

@@ -30,6 +30,10 @@ impl<K: Kernel, S: Scheme> Dynamics for Orbit<'_, K, S> {
     const IS_SMALL: bool = K::SMALL;
     const IS_CHEAP: bool = S::IS_CHEAP;
 
+    fn fields(&self) -> &dyn Fields {
+        self.0
+    }
+
     #[inline(always)]
     fn is_timed(self) -> bool {
         self.0.traits().timed
@@ -132,6 +136,8 @@ pub(super) fn check_start(fields: FieldsAt<'_>, state: &State) -> Result<(), Err
         Err(Error::UnknownTime)
     } else if !state.is_finite() {
         Err(Error::NonFiniteStart { position, velocity: state.vector([3, 4, 5]).into() })
+    } else if fields.is_outside_table(position) {
+        Err(Error::OutsideTable { completed_steps: 0, position })
     } else if !fields.potential_at(position).0.is_finite() {
         singular("potential")
     } else if !is_finite(fields.magnetic_field_at(position)) {
@@ -205,7 +211,7 @@ impl<K: Kernel> OnLanes for Frequencies<'_, K> {
                     let (curvature, shear) = kernel.derivatives(position, time);
                     let mut slopes = k * ((speed * size(shear)).sqrt() + size(curvature).sqrt());
                     if kernel.traits().timed {
-                        slopes = slopes + kernel.tempo(position, time);
+                        slopes = slopes + kernel.tempo(position, time, speed);
                     }
                     let slopes = L::select(slopes.is_finite(), slopes, L::of(0.0));
                     let square =

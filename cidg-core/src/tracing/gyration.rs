@@ -9,7 +9,7 @@ use crate::model::{Model, Written};
 use crate::stepping::method::Method;
 use crate::stepping::state::State;
 use crate::stepping::stepper::{Stepper, energy, kinetic_energy};
-use crate::tracing::setup::{self, SetupError};
+use crate::model::setup::{self, SetupError};
 
 /// The length of a vector, without overflow or underflow, and the same on every platform.
 pub(crate) fn length(vector: Vector3<f64>) -> f64 {

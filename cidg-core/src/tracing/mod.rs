@@ -2,7 +2,6 @@
 
 pub mod gyration;
 mod random;
-pub mod setup;
 pub mod source;
 pub mod species;
 pub mod trace;

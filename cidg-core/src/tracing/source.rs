@@ -12,7 +12,7 @@ use crate::stepping::motion::Motion;
 use crate::stepping::state::State;
 use crate::tracing::gyration::{Frame, length};
 use crate::tracing::random::Random;
-use crate::tracing::setup::{self, SetupError};
+use crate::model::setup::{self, SetupError};
 
 /// An endless, numbered supply of random starts. They are at the origin unless told otherwise.
 ///

@@ -6,6 +6,7 @@ mod wall;
 
 pub use self::section::{Section, Sheet, section};
 pub use self::wall::{Wall, wall};
+use crate::Equilibrium;
 use crate::fault::{Fault, fail};
 pub use crate::language::Variables;
 use crate::language::{Builder, Index, Program, Scope};
@@ -35,8 +36,8 @@ impl Formula {
     }
 
     /// Its value for a particle at rest, at t = 0.
-    pub fn at_position(&self, position: [f64; 3]) -> f64 {
-        self.program.at_position(position, 0.0, &[])[0]
+    pub fn at_position(&self, position: [f64; 3], equilibrium: Option<&Equilibrium>) -> f64 {
+        self.program.at_position(position, 0.0, || equilibrium.map_or(f64::NAN, |it| it.psi_n(position)), &[])[0]
     }
 }
 

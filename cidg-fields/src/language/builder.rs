@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::function::Function;
-use super::{Index, MAX_OPERATIONS, Node, Program, Scope, advice, built_in_meaning};
+use super::{FLUX, Index, MAX_OPERATIONS, Node, Program, Scope, advice, built_in_meaning};
 use crate::fault::{Fault, Span, fail};
 
 /// A node, and the text that it stands for.
@@ -111,7 +111,8 @@ impl Builder {
         if let Some(&index) = self.names.get(name) {
             return Ok(Operand { index, span });
         }
-        if let Some((meaning, objection)) = built_in_meaning(name).zip(self.scope.objection(name)) {
+        let objection = self.scope.objection(name).filter(|_| !self.is_parameter(name));
+        if let Some((meaning, objection)) = built_in_meaning(name).zip(objection) {
             return fail(&span, format!("`{name}` is {meaning}, but {objection}"));
         }
         let parameter = self.slots.get(name).copied().map(|slot| self.push(Node::Parameter(slot)));
@@ -228,6 +229,10 @@ impl Builder {
         found
     }
 
+    pub fn depends_on_position(&self, index: Index) -> bool {
+        self.needed(&[index]).iter().any(|(_, node)| matches!(node, Node::Variable(0..=2 | FLUX)))
+    }
+
     pub fn program<const N: usize>(&self, results: [Index; N]) -> Program<N> {
         let (mut places, mut nodes) = (vec![0; self.nodes.len()], Vec::new());
         for (index, mut node) in self.needed(&results) {
@@ -235,7 +240,8 @@ impl Builder {
             places[index] = nodes.len();
             nodes.push(node);
         }
-        Program { nodes, results: results.map(|index| places[index]) }
+        let reads_flux = nodes.iter().any(|node| matches!(node, Node::Variable(FLUX)));
+        Program { nodes, reads_flux, results: results.map(|index| places[index]) }
     }
 }
 

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use cidg_ir::graph::{Graph, Id, Op, Parameter};
 
-use super::program::TIME;
+use super::program::{FLUX, TIME};
 use super::{Builder, Index, Node, Relation};
 
-/// The graph's node for each node that `results` need.
-pub fn lower(builder: &Builder, results: &[Index], graph: &mut Graph) -> HashMap<Index, Id> {
+/// The graph's node for each node that `results` need. Only a model with a `flux` can read ψₙ.
+pub fn lower(builder: &Builder, results: &[Index], flux: Option<Id>, graph: &mut Graph) -> HashMap<Index, Id> {
     // The order of a graph's nodes decides how it rounds, and in Rust the coordinates come first.
     let coordinates = cidg_ir::calculus::coordinates(graph);
     let mut ids = HashMap::new();
@@ -18,6 +18,7 @@ pub fn lower(builder: &Builder, results: &[Index], graph: &mut Graph) -> HashMap
             Node::Number(value) => graph.constant(value),
             Node::Truth(value) => graph.truth(value),
             Node::Variable(TIME) => cidg_ir::calculus::time(graph),
+            Node::Variable(FLUX) => flux.unwrap_or_else(|| graph.constant(f64::NAN)),
             Node::Variable(axis) => coordinates[axis],
             Node::Parameter(slot) => {
                 graph.intern(Op::Parameter(Parameter { slot, axis: None }), &[])

@@ -12,7 +12,7 @@ mod token;
 
 pub use builder::{Builder, Comparison, Operand};
 pub use lower::lower;
-pub use program::{Index, Node, Program, Relation, Variables};
+pub use program::{FLUX, Index, Node, Program, Relation, Variables};
 pub use scope::{Scope, built_in_meaning};
 pub use token::{Kind, is_name, tokens};
 

@@ -2,8 +2,10 @@
 
 use super::function::{Function, MAX_ARGUMENTS};
 
-/// x, y, z, vx, vy, vz, t and u∥.
-pub type Variables = [f64; 8];
+/// x, y, z, vx, vy, vz, t, u∥ and ψₙ.
+pub type Variables = [f64; 9];
+/// The place of ψₙ.
+pub const FLUX: usize = 8;
 /// The place of t.
 pub const TIME: usize = 6;
 
@@ -105,6 +107,7 @@ impl Node {
 pub struct Program<const N: usize> {
     pub(super) nodes: Vec<Node>,
     pub(super) results: [Index; N],
+    pub reads_flux: bool,
 }
 
 impl<const N: usize> Program<N> {
@@ -117,8 +120,10 @@ impl<const N: usize> Program<N> {
         }
     }
 
-    pub fn at_position(&self, [x, y, z]: [f64; 3], time: f64, parameters: &[f64]) -> [f64; N] {
-        self.at(&[x, y, z, 0.0, 0.0, 0.0, time, 0.0], parameters)
+    /// For a particle at rest. `flux` is asked only if the program reads ψₙ.
+    #[inline]
+    pub fn at_position(&self, [x, y, z]: [f64; 3], time: f64, flux: impl FnOnce() -> f64, parameters: &[f64]) -> [f64; N] {
+        self.at(&[x, y, z, 0.0, 0.0, 0.0, time, 0.0, if self.reads_flux { flux() } else { 0.0 }], parameters)
     }
 
     fn run(&self, values: &mut [f64], variables: &Variables, parameters: &[f64]) -> [f64; N] {

@@ -14,8 +14,8 @@ pub enum Scope {
     Field,
 }
 
-/// The first eight are in the order of `Variables`.
-const BUILT_IN: [(&str, &str); 12] = [
+/// The first nine are in the order of `Variables`.
+const BUILT_IN: [(&str, &str); 13] = [
     ("x", "a coordinate"),
     ("y", "a coordinate"),
     ("z", "a coordinate"),
@@ -24,6 +24,7 @@ const BUILT_IN: [(&str, &str); 12] = [
     ("vz", "a velocity"),
     ("t", "the time"),
     ("u_parallel", "a velocity along B"),
+    ("psi_n", "an equilibrium's normalised flux"),
     ("R", "the distance from the z axis"),
     ("r", "the distance from the origin"),
     ("phi", "the azimuth"),
@@ -48,6 +49,7 @@ impl Scope {
             (Self::Field, "vx" | "vy" | "vz" | "u_parallel") => {
                 Some("a field depends on position and time alone")
             }
+            (Self::Field, "psi_n") => Some("this file has no [[source]] with a `geqdsk`"),
             _ => None,
         }
     }

@@ -3,17 +3,22 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::keys;
+use super::source::Request;
 use super::value::Value;
+use crate::Grid;
 use crate::fault::{Fault, Span, did_you_mean, fail, shortened};
 use crate::language::{built_in_meaning, is_name};
 
-const KEYS: [&str; 6] = [
+const KEYS: [&str; 8] = [
     "potential",
     "magnetic_field",
     "vector_potential",
     "electric_field",
     "parameters",
     "definitions",
+    "source",
+    "tabulate",
 ];
 const FIELDS: [&str; 4] = ["potential", "magnetic_field", "vector_potential", "electric_field"];
 
@@ -41,6 +46,8 @@ pub struct Document<'a> {
     pub electric_field: Option<[Value<'a>; 3]>,
     pub parameters: Vec<Named<'a>>,
     pub definitions: Vec<Named<'a>>,
+    pub sources: Vec<Request<'a>>,
+    pub grid: Option<(Grid, Span)>,
 }
 
 impl<'a> Document<'a> {
@@ -55,6 +62,8 @@ impl<'a> Document<'a> {
                 "electric_field" => document.electric_field = Some(vector(key, value, text)?),
                 "parameters" => document.parameters = named_values(key, value, text)?,
                 "definitions" => document.definitions = named_values(key, value, text)?,
+                "source" => document.sources = Request::all(value, text)?,
+                "tabulate" => document.grid = Some((keys::grid(value, text)?, span)),
                 _ => return fail(&span, unknown_key(key)),
             }
         }
@@ -62,7 +71,7 @@ impl<'a> Document<'a> {
     }
 }
 
-fn entries<'a>(table: &'a DeTable<'a>) -> Vec<(&'a str, Span, &'a Spanned<DeValue<'a>>)> {
+pub fn entries<'a>(table: &'a DeTable<'a>) -> Vec<(&'a str, Span, &'a Spanned<DeValue<'a>>)> {
     let mut entries: Vec<_> =
         table.iter().map(|(key, value)| (&**key.get_ref(), key.span(), value)).collect();
     entries.sort_by_key(|(_, span, _)| span.start);
@@ -72,10 +81,7 @@ fn entries<'a>(table: &'a DeTable<'a>) -> Vec<(&'a str, Span, &'a Spanned<DeValu
 fn unknown_key(key: &str) -> String {
     let advice = match key {
         "E" => "write `electric_field`".to_owned(),
-        "source" => {
-            return "this version of cidg has no [[source]]: give the fields as formulas"
-                .to_owned();
-        }
+        "geqdsk" | "coils" | "map" => "write [[source]] on the line above it".to_owned(),
         "U" | "V" => "write `potential`".to_owned(),
         "B" => "write `magnetic_field`".to_owned(),
         "A" => "write `vector_potential`".to_owned(),
@@ -145,7 +151,8 @@ fn objection(name: &str, formula: &str) -> Option<String> {
         return Some(format!("`{}` cannot be a name: {rule}", shortened(name)));
     }
     // Walls and sections would go on using the built-in meaning, with no sign of it.
-    let meaning = built_in_meaning(name)?;
+    // ψₙ has one only beside an equilibrium.
+    let meaning = built_in_meaning(name).filter(|_| name != "psi_n")?;
     let formula = formula.replace(char::is_whitespace, "").replace("**", "^");
     (!RESTATEMENTS.contains(&(name, &formula))).then(|| {
         format!("`{name}` is {meaning} already: delete this line, or choose another name, such as `{name}0`")

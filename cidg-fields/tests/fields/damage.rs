@@ -42,7 +42,7 @@ fn damaged_formulas() {
     let (mut random, mut accepted) = (Rng::with_seed(11), [0; 4]);
     for _ in 0..30_000 {
         let text = damaged(&mut random, &originals);
-        let at = [(); 8].map(|()| random.f64() - 0.5);
+        let at = [(); 9].map(|()| random.f64() - 0.5);
         let outcomes = [
             number(&text).inspect(|value| assert!(value.is_finite(), "{text}")),
             wall(&text).map(|wall| wall.clearance.at(&at)),

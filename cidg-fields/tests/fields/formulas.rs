@@ -4,7 +4,7 @@ use cidg_core::trace::Direction::{self, Both, Falling, Rising};
 use cidg_fields::formula::{Variables, axes, number, section, split, wall};
 
 fn at([x, y, z]: [f64; 3]) -> Variables {
-    [x, y, z, 0.0, 0.0, 0.0, 0.0, 0.0]
+    [x, y, z, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
 }
 
 fn at_azimuth(phi: f64, z: f64) -> Variables {
@@ -21,8 +21,8 @@ fn directions(text: &str) -> Vec<Direction> {
 
 #[test]
 fn values_are_those_of_rust() {
-    let variables: Variables = std::hint::black_box([0.3, -1.7, 2.9, 0.1, 0.2, -0.4, 5.0, 0.0]);
-    let [x, y, z, vx, vy, vz, t, _] = variables;
+    let variables: Variables = std::hint::black_box([0.3, -1.7, 2.9, 0.1, 0.2, -0.4, 5.0, 0.0, 0.0]);
+    let [x, y, z, vx, vy, vz, t, ..] = variables;
     for (text, value) in [
         ("x - y - z", x - y - z),
         ("x / y / z", x / y / z),
@@ -53,7 +53,7 @@ fn long_and_deep_formulas_keep_their_value() {
     assert_eq!(number(&format!("{}2{}", "(".repeat(499), ")".repeat(499))), Ok(2.0));
     assert_eq!(number(&format!("{}2", "-".repeat(999))), Ok(-2.0));
     assert_eq!(
-        wall(&format!("{}x < 0", "x+".repeat(999))).unwrap().clearance.at_position([1.0; 3]),
+        wall(&format!("{}x < 0", "x+".repeat(999))).unwrap().clearance.at_position([1.0; 3], None),
         1000.0
     );
 }
@@ -77,10 +77,10 @@ fn a_wall_is_positive_where_its_condition_fails() {
         ("z < 0 or x > 3", [1.0, 0.0, 5.0], 2.0),
         ("z < if(x = 1, 2, 0)", [1.0, 0.0, 5.0], 3.0),
     ] {
-        assert_eq!(wall(text).unwrap().clearance.at_position(position), clearance, "{text}");
+        assert_eq!(wall(text).unwrap().clearance.at_position(position, None), clearance, "{text}");
     }
     for text in ["sqrt(x) < 1 or z > 0", "z > 0 or sqrt(x) < 1", "sqrt(x) < 1 and z < 0"] {
-        assert!(wall(text).unwrap().clearance.at_position([-1.0; 3]).is_nan(), "{text}");
+        assert!(wall(text).unwrap().clearance.at_position([-1.0; 3], None).is_nan(), "{text}");
     }
 }
 
@@ -88,9 +88,9 @@ fn a_wall_is_positive_where_its_condition_fails() {
 fn each_equation_is_a_sheet() {
     let text = "x = 0 or y = 0 and vy > 0";
     assert_eq!(directions(text), [Both, Both]);
-    assert_eq!(admitted(text, [1.0, 1e-17, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0]), [true, true]);
-    assert_eq!(admitted(text, [0.0, 0.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0]), [true, false]);
-    assert_eq!(section("vz = 1").unwrap().sheets[0].value(&[3.0; 8]), 2.0);
+    assert_eq!(admitted(text, [1.0, 1e-17, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0]), [true, true]);
+    assert_eq!(admitted(text, [0.0, 0.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 0.0]), [true, false]);
+    assert_eq!(section("vz = 1").unwrap().sheets[0].value(&[3.0; 9]), 2.0);
 }
 
 #[test]

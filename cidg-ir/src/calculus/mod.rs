@@ -4,6 +4,7 @@ mod calls;
 mod rules;
 mod slopes;
 mod solve;
+mod tables;
 mod vectors;
 
 use std::collections::HashMap;

@@ -75,6 +75,9 @@ impl Rule<'_> {
             (Op::Not, &[f]) => of(f),
             (op @ (Op::Call(_) | Op::Slope(_)), _) if op.results() == 1 => self.result(id, id, 0),
             (Op::Part(part), &[results]) => self.result(id, results, part),
+            (Op::Lookup { tap, along: None }, _) => self.table(tap, &operands),
+            (Op::Lookup { tap, along: Some(axis) }, _) => self.table_mean(tap, axis, &operands),
+            (Op::Total(list), &[first, end, term]) => self.graph.total(list, [first, end], of(term)),
             // Several results have a quotient each, at their parts.
             _ => self.graph.zero(),
         }

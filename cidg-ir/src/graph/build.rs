@@ -24,6 +24,7 @@ impl Graph {
             (Op::Not, &[a]) => self.not(a),
             (Op::Select, &[condition, yes, no]) => self.select(condition, yes, no),
             (Op::Unless, &[doubt, value]) => self.unless(doubt, value),
+            (Op::Total(list), &[first, end, term]) => self.total(list, [first, end], term),
             _ => self.intern(op, operands),
         }
     }

@@ -4,12 +4,14 @@
 //! no pass needs to recurse.
 
 mod build;
+mod data;
 mod functions;
 mod op;
 mod polar;
 
 use std::collections::{HashMap, HashSet};
 
+pub use data::{Batch, Tap, Weight};
 pub use functions::{Function, Growth, Spelling};
 pub use op::{Number, Op, Parameter, Stage};
 
@@ -46,6 +48,8 @@ pub struct Facts {
     pub piecewise: bool,
     /// It holds an exponential, so it overflows or underflows at ordinary positions.
     pub exponential: bool,
+    /// The innermost list on whose row it depends. A list has a higher number than any around it.
+    pub list: Option<u32>,
 }
 
 impl Facts {
@@ -75,6 +79,7 @@ pub struct Graph {
     index: HashMap<(Op, Vec<Id>), Id>,
     /// The origin of new nodes, while one is being derived from.
     deriving: Option<Id>,
+    batches: Vec<Batch>,
 }
 
 impl Graph {
@@ -183,6 +188,7 @@ impl Graph {
             facts.non_negative &= other.non_negative;
             facts.piecewise |= other.piecewise;
             facts.exponential |= other.exponential;
+            facts.list = facts.list.max(other.list);
         }
         facts.non_negative = match op {
             Op::Constant(number) => number.get() >= 0.0,
@@ -204,7 +210,16 @@ impl Graph {
             }
             Op::Call(function) => facts.exponential = function.growth() == Growth::Exponential,
             Op::Powf | Op::Powi(STEEP_POWER..) => facts.exponential = true,
-            Op::Unless => facts = Facts { stage: facts.stage, ..self.facts(operands[1]) },
+            Op::Unless => {
+                facts = Facts { stage: facts.stage, list: facts.list, ..self.facts(operands[1]) }
+            }
+            Op::Element { list, .. } => (facts.stage, facts.list) = (Stage::Start, Some(list)),
+            Op::Lookup { .. } | Op::Batch { .. } => facts.stage = facts.stage.max(Stage::Start),
+            Op::Total(_) => {
+                facts.stage = facts.stage.max(Stage::Start);
+                // In a nested list, the first row is an element of the list around it.
+                facts.list = self.facts(operands[0]).list;
+            }
             Op::Abs | Op::Signum | Op::Max => facts.piecewise |= facts.stage > Stage::Parameters,
             // Only numbers are stored with the parameters.
             Op::Truth(_) => facts.stage = Stage::Start,

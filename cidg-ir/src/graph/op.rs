@@ -1,6 +1,6 @@
 //! The operations of the graph. Their quotients and derivatives are in `calculus::rules`.
 
-use super::Function;
+use super::{Function, Tap};
 
 /// An `f64` that compares and hashes by its bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,6 +47,11 @@ pub enum Op {
     Coordinate(usize),
     /// An argument of a generated function.
     Input(&'static str, Stage),
+    /// A number in the current row of a list.
+    Element {
+        list: u32,
+        column: u32,
+    },
 
     /// The operand times a constant. Negation is a scale of −1.
     Scale(Number),
@@ -82,6 +87,14 @@ pub enum Op {
     Slope(Function),
     /// The derivatives of a slope by its two ends.
     SlopeDerivatives,
+    /// A spline at a point. Operands: the table's number, then the point. If it is a mean `along` an
+    /// axis, the other end on that axis follows.
+    Lookup {
+        tap: Tap,
+        along: Option<u8>,
+    },
+    /// A sum over some rows of a list. Operands: the first row, the one after the last, and the term.
+    Total(u32),
     /// One of several results.
     Part(usize),
 
@@ -98,6 +111,11 @@ pub enum Op {
 
     /// After scheduling: 1/√f from √f and 1/f, which the CPU computes side by side.
     RecipSqrt,
+    /// After scheduling: lookups or totals that share their work.
+    Batch {
+        index: u32,
+        results: u32,
+    },
 }
 
 impl Op {
@@ -113,6 +131,7 @@ impl Op {
             Self::Call(function) => function.values(),
             Self::Slope(function) => function.sloped().len(),
             Self::SlopeDerivatives => 2,
+            Self::Batch { results, .. } => results as usize,
             _ => 1,
         }
     }

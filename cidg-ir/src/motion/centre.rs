@@ -217,7 +217,7 @@ impl<'a> Centre<'a> {
         let per_length_squared = graph.mul_add(bowl, here.per_strength, steepness);
         let (drift, slowing) = (dot(graph, &velocity, &velocity), graph.power(terms.per_gamma, 2));
         let (pace, k) = (graph.mul_add(speed_squared, slowing, drift), graph.abs(self.span.k));
-        let (response, tempo) = (graph.mul(k, terms.per_gamma), self.fields.tempo(graph));
+        let (response, tempo) = (graph.mul(k, terms.per_gamma), self.fields.tempo(graph, drift));
         let frequency = graph.sum_of_products([pace, per_length_squared], [response, well]);
         let frequency = graph.sum(frequency, tempo);
 

@@ -1,9 +1,9 @@
 //! The routines that give the fields themselves.
 
 use super::{Routine, Tree};
-use crate::calculus::{Purpose, coordinates, difference, discrete_gradient, ends, jacobian, time};
+use crate::calculus::{Purpose, coordinates, difference, discrete_gradient, ends, inputs, jacobian, time};
 use crate::definition::Fields;
-use crate::graph::Graph;
+use crate::graph::{Graph, Stage};
 
 /// Those that would only return zero are left out.
 pub(super) fn routines(graph: &mut Graph, fields: &Fields) -> Vec<Routine> {
@@ -43,10 +43,13 @@ pub(super) fn routines(graph: &mut Graph, fields: &Fields) -> Vec<Routine> {
     if fields.has_electric_field(graph) {
         routines.push(at_point("electric_field", "E, without −∇U.", Tree::vector(electric)));
     }
-    let tempo = fields.tempo(graph);
+    let [speed_squared] = inputs(graph, ["speed_squared"], Stage::Start);
+    let tempo = fields.tempo(graph, speed_squared);
     if !graph.is_zero(tempo) {
         let summary = "The square of the fields' highest angular frequency.";
-        routines.push(at_point("tempo", summary, Tree::Leaf(tempo)));
+        let mut routine = at_point("tempo", summary, Tree::Leaf(tempo));
+        routine.arguments.push(Tree::Leaf(speed_squared));
+        routines.push(routine);
     }
     routines
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::graph::{COORDINATES, Function, Graph, Id, Op, Spelling};
+use crate::graph::{COORDINATES, Function, Graph, Id, Op, Spelling, Tap};
 
 /// How tightly a term binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,6 +81,9 @@ impl Term {
             (Op::Unless, [_, value]) => value.clone(),
             (Op::Call(_) | Op::Slope(_), _) => Self::result(graph, id, 0, term),
             (Op::Part(part), _) => Self::result(graph, graph.operand(id), part, term),
+            (Op::Element { column, .. }, _) => Self::atom(format!("row[{column}]")),
+            (Op::Total(_), [.., term]) => Self::call("sum_over_rows", std::slice::from_ref(term)),
+            (Op::Lookup { tap, along }, [table, point @ ..]) => Self::lookup(tap, along, table, point),
             (op, _) => Self::call(&format!("{op:?}").to_lowercase(), &operands),
         }
     }
@@ -98,6 +101,27 @@ impl Term {
             Op::Call(function) => Self::call(&name(function, part), &operands),
             _ => term(results),
         }
+    }
+
+    /// `table.d1(a, b)` is the derivative by a, and `table([a0, a1], b)` the slope from a0 to a1.
+    fn lookup(mut tap: Tap, along: Option<u8>, table: &Self, point: &[Self]) -> Self {
+        let mut point = point.to_vec();
+        if let Some((axis, end)) = along.and_then(|axis| Some((usize::from(axis), point.pop()?))) {
+            point[axis] = Self::atom(format!("[{}, {end}]", point[axis]));
+            tap.orders[axis] -= 1;
+        }
+        let mut name = if table.text.starts_with(char::is_numeric) {
+            format!("table_{table}")
+        } else {
+            table.within(Binding::Atom)
+        };
+        if tap.component > 0 {
+            name += &format!("[{}]", tap.component);
+        }
+        for (axis, order) in (1..).zip(tap.orders) {
+            name += &format!(".d{axis}").repeat(order.into());
+        }
+        Self::call(&name, &point)
     }
 
     fn call(name: &str, arguments: &[Self]) -> Self {

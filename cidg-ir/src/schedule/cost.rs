@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use crate::graph::{Graph, Op, Stage};
+use crate::graph::{Batch, Graph, Id, Op, Stage};
 use crate::motion::Routine;
 
-const KINDS: [&str; 7] = ["add", "mul", "fma", "div", "sqrt", "function", "other"];
+const KINDS: [&str; 9] =
+    ["add", "mul", "fma", "div", "sqrt", "function", "other", "lookup", "loop (counted for one row)"];
 
 /// How many operations there are of each kind.
 #[derive(Clone, Copy, Default)]
@@ -16,8 +17,8 @@ impl Cost {
     pub fn of(graph: &Graph, routine: &Routine, stage: Stage) -> Self {
         let mut cost = Self::default();
         for id in graph.reachable(&routine.result.ids(), |id| graph.facts(id).stage >= stage) {
-            if graph.facts(id).stage == stage && !graph.operands(id).is_empty() {
-                cost.count(graph.op(id));
+            if graph.facts(id).stage == stage {
+                cost.count(graph, id);
             }
         }
         cost
@@ -32,8 +33,16 @@ impl Cost {
         }
     }
 
-    fn count(&mut self, op: Op) {
-        let kind = match op {
+    fn count(&mut self, graph: &Graph, id: Id) {
+        if let Some(&Batch::Totals { list, ref terms }) = graph.batch(id) {
+            let body = graph.reachable(terms, |id| graph.is_in_loop(id, list));
+            let own = body.into_iter().filter(|&id| graph.is_in_loop(id, list));
+            own.for_each(|id| self.count(graph, id));
+            return self.0[8] += 1;
+        }
+        let kind = match graph.op(id) {
+            _ if graph.operands(id).is_empty() => return,
+            Op::Batch { .. } => 7,
             Op::Scale(_) | Op::Part(_) => return,
             Op::Add | Op::Sum => 0,
             Op::Mul | Op::MulOrZero | Op::RecipSqrt => 1,

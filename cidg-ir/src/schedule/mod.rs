@@ -1,5 +1,6 @@
 //! Turns a routine's graph into machine operations with a short critical path.
 
+mod batch;
 mod cost;
 mod lower;
 mod order;
@@ -17,6 +18,7 @@ use crate::motion::Routine;
 pub(crate) fn schedule(graph: &mut Graph, routine: &mut Routine, piecewise: bool) {
     let roots = lower::lower(graph, &routine.result.ids(), piecewise);
     let roots = regroup::regroup(graph, &roots);
+    let roots = batch::batch(graph, &roots);
     for (leaf, root) in routine.result.leaves().into_iter().zip(roots) {
         *leaf = root;
     }

@@ -78,6 +78,7 @@ fn latency(op: Op) -> u32 {
         Op::Recip | Op::SlopeDerivatives => 16,
         Op::Sqrt => 20,
         Op::Call(_) | Op::Slope(_) | Op::Cbrt | Op::Hypot | Op::Atan2 | Op::Powf => 60,
+        Op::Lookup { .. } | Op::Total(_) => 100,
         _ => 4,
     }
 }

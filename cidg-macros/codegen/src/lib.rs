@@ -5,7 +5,7 @@
 mod parse;
 mod print;
 
-use cidg_ir::{Definition, calculus, graph};
+use cidg_ir::{calculus, graph};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -16,11 +16,10 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let generated = match Header::parse(&item) {
         Ok(mut header) => header
             .configure(arguments)
-            .and_then(|()| Program::parse(item.clone(), header.adds_electric_field))
-            .and_then(|program| compile(&header, program))
+            .and_then(|()| compile(&header, &item))
             .unwrap_or_else(|error| {
                 // A field-free kernel stands in, so that uses of the model cause no further errors.
-                let stand_in = compile(&header, Program::empty()).unwrap_or_default();
+                let stand_in = print::print(&header, &Program::empty(), None).unwrap_or_default();
                 let error = error.into_compile_error();
                 quote!(#error #stand_in)
             }),
@@ -34,14 +33,13 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     }
 }
 
-fn compile(header: &Header, program: Program) -> syn::Result<TokenStream> {
-    let Program { graph, host, model, entries, ignored } = program;
-    let definition =
-        Definition::new(&graph, model.potential, model.magnetism, model.electric_field, |slot| {
-            host.label(slot)
-        });
-    let (generated, warning) =
-        (print::print(header, &entries, &host, &definition)?, ignored.map(warning));
+fn compile(header: &Header, item: &TokenStream) -> syn::Result<TokenStream> {
+    let program = Program::parse(item.clone(), header, false)?;
+    // The choice between two readings is a constant, which cannot depend on a generic parameter.
+    let is_open = !program.host.factors.is_empty() && header.generics.params.is_empty();
+    let with_matrices = is_open.then(|| Program::parse(item.clone(), header, true).ok()).flatten();
+    let generated = print::print(header, &program, with_matrices.as_ref())?;
+    let warning = program.ignored.map(warning);
     Ok(quote!(#generated #warning))
 }
 

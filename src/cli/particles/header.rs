@@ -196,13 +196,15 @@ impl Header {
             && places.iter().any(|&place| !cells[place].is_empty())
             && !cells.iter().any(|cell| super::number::is_number(cell));
         if holds_units {
-            places.iter().for_each(|&place| self.labels[place].unit = bare_unit(cells[place]));
+            let is_time = |place: &usize| self.labels[*place].name == END_COLUMNS[0];
+            let time = (0..self.labels.len().min(cells.len())).find(is_time);
+            places.iter().chain(&time).for_each(|&place| self.labels[place].unit = bare_unit(cells[place]));
         }
         holds_units
     }
 
     /// Refuses units that would need converting.
-    pub fn check_units(&self, places: &[usize], si: bool) -> Result<(), Flaw> {
+    pub fn check_units(&self, places: &[usize], options: Options) -> Result<(), Flaw> {
         let unit = |column: usize| self.labels[places[column]].unit.as_str();
         let is_si = |column: usize| match column {
             0..=2 => ["m", "metre", "metres", "meter", "meters", "si"].contains(&unit(column)),
@@ -213,8 +215,14 @@ impl Header {
                 .contains(&unit(column)),
         };
         let foreign = (0..places.len()).find(|&column| !unit(column).is_empty() && !is_si(column));
+        let si = options.si || (0..places.len()).any(is_si);
+        let is_seconds = |&place: &usize| ["", "s", "sec", "second", "seconds", "si"].contains(&&*self.labels[place].unit);
+        if let Some(place) = self.clock(options).filter(|place| si && !is_seconds(place)) {
+            let message = format!("time is in {}: convert it to s", quoted(&self.labels[place].unit));
+            return Err(Flaw::new(self.line, place + 1, message));
+        }
         match foreign {
-            Some(column) if si || (0..places.len()).any(is_si) => {
+            Some(column) if si => {
                 let name = self.kind.columns()[column];
                 let wanted =
                     if name == "magnetic_moment" { "J/T/kg" } else { ["m", "m/s"][column / 3] };

@@ -93,7 +93,7 @@ impl Layout {
                 !(header.take_units(line, &places) || is_comment(line) || is_ruler(line))
             })
             .ok_or_else(|| kind.none())?;
-        header.check_units(&places, options.si)?;
+        header.check_units(&places, options)?;
         let delimiter = header.delimiter;
         let (clock, least, most) = (header.clock(options), header.width(), header.labels.len());
         let mut layout = Self { kind, delimiter, places, clock, least, most, header: Some(header) };

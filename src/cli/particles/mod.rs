@@ -3,14 +3,10 @@
 //! A form that has one meaning is accepted. Anything else is an error with its line and column:
 //! no row is ever dropped or guessed at. What is read but may not be meant gets a warning.
 
-mod cells;
 mod doubts;
 mod header;
 mod layout;
-mod lines;
 mod npy;
-mod number;
-mod records;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +14,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use cidg_fields::text::npy::MAGIC;
+use cidg_fields::text::{Flaw, cells, lines, number, quoted, records};
 use layout::Layout;
 use lines::Lines;
 pub(super) use number::DecimalMark;
@@ -113,41 +111,6 @@ pub(super) struct Table {
     pub warnings: Vec<String>,
 }
 
-/// What is wrong with a file, and where. Lines and columns count from 1; 0 is "not one alone".
-#[derive(Debug)]
-struct Flaw {
-    line: usize,
-    column: usize,
-    message: String,
-}
-
-impl Flaw {
-    fn new(line: usize, column: usize, message: impl Into<String>) -> Self {
-        Self { line, column, message: message.into() }
-    }
-
-    fn describe(&self, file: &str) -> String {
-        let Self { line, column, message } = self;
-        match (line, column) {
-            (0, _) => format!("{file}: {message}"),
-            (_, 0) => format!("{file}, line {line}: {message}"),
-            _ => format!("{file}, line {line}, column {column}: {message}"),
-        }
-    }
-}
-
-impl From<io::Error> for Flaw {
-    fn from(error: io::Error) -> Self {
-        Self::new(0, 0, format!("cannot read it: {error}"))
-    }
-}
-
-/// Text from a file, short and harmless enough for a message.
-fn quoted(text: &str) -> String {
-    let short: String = text.chars().take(40).collect();
-    format!("{short:?}{}", if short.len() < text.len() { "…" } else { "" })
-}
-
 /// Reads starts from a file, or from the standard input for `-`.
 pub(super) fn read(path: &Path, options: Options) -> Result<Table, Failure> {
     read_as(Kind::Starts, path, options)
@@ -169,8 +132,8 @@ fn read_as(kind: Kind, path: &Path, options: Options) -> Result<Table, Failure> 
 
 fn parse(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Table, Flaw> {
     let mut head = Vec::new();
-    input.take(npy::MAGIC.len() as u64).read_to_end(&mut head)?;
-    let parse = if head == npy::MAGIC { npy::parse } else { parse_text };
+    input.take(MAGIC.len() as u64).read_to_end(&mut head)?;
+    let parse = if head == MAGIC { npy::parse } else { parse_text };
     let table = parse(&mut head.as_slice().chain(input), kind, options)?;
     if table.rows.is_empty() { Err(kind.none()) } else { Ok(table) }
 }
@@ -203,7 +166,7 @@ fn parse_text(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Tabl
         }
         total = total.or_else(|| doubts::labelled_total(&line, &layout));
     }
-    numbers.finish(layout.delimiter)?;
+    numbers.finish(layout.delimiter, "--decimal point or --decimal comma")?;
     warnings.extend(doubts::skipped_rows(&skipped, kind));
     warnings.extend(total.or_else(|| doubts::computed_total(&rows, kind)));
     Ok(Table { kind, rows, warnings })

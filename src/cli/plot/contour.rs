@@ -39,6 +39,13 @@ pub(in crate::cli) fn contours([xs, ys]: [&[f64]; 2], values: &[f64]) -> Vec<Ser
     let levels =
         (1..16).map(levels).min_by_key(|levels| COLORS.len() - levels.len()).unwrap_or_default();
     let line = |(level, color): (f64, Color)| {
+        contour([xs, ys], values, level).color(color).label(crate::cli::text::exact(level))
+    };
+    levels.into_iter().zip(COLORS).map(line).collect()
+}
+
+/// The line at one level.
+pub(in crate::cli) fn contour([xs, ys]: [&[f64]; 2], values: &[f64], level: f64) -> Series {
         let mut points = Vec::new();
         for (row, column) in
             (1..ys.len()).flat_map(|row| (1..xs.len()).map(move |column| (row, column)))
@@ -59,9 +66,7 @@ pub(in crate::cli) fn contours([xs, ys]: [&[f64]; 2], values: &[f64]) -> Vec<Ser
                 crossings.chunks(2).flat_map(|ends| [ends[0], ends[1], (f64::NAN, f64::NAN)]),
             );
         }
-        Series::line(points).color(color).label(crate::cli::text::exact(level))
-    };
-    levels.into_iter().zip(COLORS).map(line).collect()
+    Series::line(points)
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ mod envelope;
 #[cfg(test)]
 mod tests;
 
-pub(super) use contour::contours;
+pub(super) use contour::{contour, contours};
 pub use envelope::Envelope;
 
 /// Red, green and blue.

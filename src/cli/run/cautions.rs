@@ -62,7 +62,7 @@ impl Cautions {
                 step * plan
                     .engine
                     .fields()
-                    .oscillation(state.position().into(), state.time().unwrap_or(0.0)),
+                    .oscillation(state.position().into(), state.time().unwrap_or(0.0), state.velocity().norm()),
                 whose,
             );
             if !plan.motion().is_centre {

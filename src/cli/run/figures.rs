@@ -4,6 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Write};
 
 use super::MAX_PLOTTED;
+use super::backdrop::backdrop;
 use super::energy::in_users_unit;
 use super::files::Files;
 use super::plan::Plan;
@@ -230,6 +231,9 @@ impl<'a> Figures<'a> {
         rows: impl Iterator<Item = &'r Variables> + Clone,
     ) -> Panel {
         let panel = Panel::new(self.label(&axes[0].text), self.label(&axes[1].text));
+        if let (Some(equilibrium), "R", "z") = (self.plan.equilibrium, &*axes[0].text, &*axes[1].text) {
+            return panel.equal_aspect().with_all(backdrop(equilibrium));
+        }
         let [width, height] = axes.each_ref().map(|axis| spread(rows.clone().map(|r| axis.at(r))));
         let is_alike = unit(&axes[0].text).is_some() && unit(&axes[0].text) == unit(&axes[1].text);
         let is_compact = width.max(height) <= MAX_ASPECT * width.min(height);

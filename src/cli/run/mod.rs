@@ -1,5 +1,6 @@
 //! The `run` command.
 
+mod backdrop;
 mod cautions;
 mod energy;
 mod figures;

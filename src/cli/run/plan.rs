@@ -11,7 +11,7 @@ use crate::cli::particles::Row;
 use crate::cli::problem::{AnyProblem, Charge};
 use crate::cli::text::{exact, warn};
 use crate::trace::{Start, Tracer};
-use crate::{Diagnostics, SPEED_OF_LIGHT, Species, State};
+use crate::{Diagnostics, Equilibrium, SPEED_OF_LIGHT, Species, State};
 
 pub(super) struct Plan<'a> {
     pub model: &'a (dyn Written + Sync),
@@ -32,6 +32,9 @@ pub(super) struct Plan<'a> {
     pub sheets: Vec<(usize, &'a Sheet)>,
     /// Whether some formula needs u∥, which costs a particle an evaluation of B.
     reads_parallel: bool,
+    /// Whether one needs ψₙ, which likewise costs a lookup.
+    reads_flux: bool,
+    pub equilibrium: Option<&'a Equilibrium>,
 }
 
 impl<'a> Plan<'a> {
@@ -42,6 +45,9 @@ impl<'a> Plan<'a> {
         let motion = motion::settle(defaults, &args.motion, charge.is_si())?;
         let mut engine =
             problem.engine(steps.method, Run { motion, ..Run::new(1.0, charge.to_mass())? })?;
+        if motion.is_centre && engine.fields().blueprint().definition().lacks_induction() {
+            warn("B changes in time without an induced E, but a guiding centre keeps μ as if there were one: give a vector_potential");
+        }
         let starts = Starts::new(problem, &engine, charge, &args.starts)?;
         let Pace { step_size, fraction } = if steps.adaptive {
             Pace::adaptive(steps, defaults, &starts, &engine)?
@@ -78,10 +84,20 @@ impl<'a> Plan<'a> {
             .flat_map(|(number, section)| section.sheets.iter().map(move |sheet| (number, sheet)))
             .collect();
         let axes = args.outputs.axes.iter().chain(&args.outputs.section_axes).flatten();
-        let mut formulas =
+        let formulas =
             section.iter().map(|it| &it.text).chain(axes.map(|it| &it.text)).chain(&defaults.axes);
+        let is_read = |name| formulas.clone().any(|text| text.contains(name));
+        let is_in_wall = wall.iter().chain(reflect).any(|wall| wall.clearance.text.contains("psi_n"));
+        if defaults.equilibrium.is_none() && (is_in_wall || is_read("psi_n")) {
+            return Err("psi_n needs a model file with an equilibrium: a [[source]] with `geqdsk`".into());
+        }
+        if defaults.has_sources && !charge.is_si() && args.species.charge_to_mass.is_none() {
+            warn("field files are in SI units, but q/m is 1 and energies are not in eV: give --species");
+        }
         Ok(Self {
-            reads_parallel: formulas.any(|text| text.contains("u_parallel")),
+            reads_parallel: is_read("u_parallel"),
+            reads_flux: is_read("psi_n"),
+            equilibrium: defaults.equilibrium.as_ref(),
             light_speed: motion.is_relativistic().then(|| {
                 args.motion.light_speed.or(defaults.light_speed).unwrap_or(SPEED_OF_LIGHT)
             }),
@@ -125,11 +141,11 @@ impl<'a> Plan<'a> {
             tracer = problem.add_walls(tracer);
         }
         for wall in &surfaces.wall {
-            tracer = tracer.with_wall(|position| wall.clearance.at_position(position));
+            tracer = tracer.with_wall(|position| wall.clearance.at_position(position, self.equilibrium));
         }
         for wall in &surfaces.reflect {
             let boxed =
-                |formula: &'a Formula| Box::new(|position| formula.at_position(position)) as _;
+                |formula: &'a Formula| Box::new(|position| formula.at_position(position, self.equilibrium)) as _;
             tracer = tracer.with_reflecting_faces(
                 boxed(&wall.clearance),
                 wall.faces.iter().map(boxed).collect(),
@@ -197,6 +213,7 @@ impl<'a> Plan<'a> {
             v.z,
             time,
             state.gyration().map_or_else(of_particle, |(parallel, _)| parallel),
+            self.equilibrium.filter(|_| self.reads_flux).map_or(0.0, |it| it.psi_n(x)),
         ]
     }
 

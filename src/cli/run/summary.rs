@@ -30,6 +30,7 @@ pub(super) fn status(plan: &Plan<'_>, reason: Reason) -> Cow<'static, str> {
             "failed:not-finite".into()
         }
         Reason::Failed(Error::NoGuidingCentre { .. }) => "failed:no-guiding-centre".into(),
+        Reason::Failed(Error::OutsideTable { .. }) => "outside-table".into(),
         _ => "failed:other".into(),
     }
 }
@@ -55,6 +56,9 @@ pub(super) struct Summary<'a> {
     statuses: BTreeMap<Cow<'static, str>, u64>,
     failed: Cases,
     behind: Cases,
+    /// Those that were outside a table at once, and those that flew out.
+    outside: Cases,
+    left: u64,
     missed_crossings: u64,
     steps: u64,
     energy_error: f64,
@@ -76,6 +80,8 @@ impl<'a> Summary<'a> {
             statuses: BTreeMap::new(),
             failed: Cases::default(),
             behind: Cases::default(),
+            outside: Cases::default(),
+            left: 0,
             missed_crossings: 0,
             steps: 0,
             energy_error: 0.0,
@@ -105,6 +111,8 @@ impl<'a> Summary<'a> {
         match end.reason() {
             Reason::Finished | Reason::Wall(_) => {}
             reason @ Reason::BehindWall(_) => self.behind.add(particle, reason),
+            Reason::Failed(Error::OutsideTable { .. }) if end.steps() > 0 => self.left += 1,
+            reason @ Reason::Failed(Error::OutsideTable { .. }) => self.outside.add(particle, reason),
             reason => self.failed.add(particle, reason),
         }
         *self.statuses.entry(status(self.plan, end.reason())).or_default() += 1;
@@ -207,8 +215,12 @@ impl<'a> Summary<'a> {
                 "{missed} of the crossings or samples could not be located, and went unrecorded: try a shorter step"
             ));
         }
+        if self.left > 0 {
+            let left = counted(self.left, "particle");
+            warn(format!("{left} stopped within a step of a table's edge: a --wall there would find the exact point"));
+        }
         let total = self.plan.starts.len() as u64;
-        let kinds = [(&self.behind, "started behind a wall"), (&self.failed, "failed")];
+        let kinds = [(&self.behind, "started behind a wall"), (&self.outside, "took no step"), (&self.failed, "failed")];
         let mut troubles: Vec<String> = Vec::new();
         for (Cases { count, first }, what) in kinds {
             let Some((particle, reason)) = first else { continue };
@@ -232,7 +244,7 @@ impl<'a> Summary<'a> {
                 ),
             });
         }
-        let error = (self.failed.count + self.behind.count == total).then(|| troubles.pop());
+        let error = (self.failed.count + self.behind.count + self.outside.count == total).then(|| troubles.pop());
         troubles.iter().for_each(warn);
         error.flatten().map_or(Ok(()), |message| Err(message.into()))
     }

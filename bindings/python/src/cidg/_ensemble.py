@@ -27,6 +27,7 @@ class Status(Sealed, enum.IntEnum):
     SINGULAR_START = 102
     NON_FINITE_STEP = 103
     NO_CONVERGENCE = 104
+    OUTSIDE_TABLE = 107
 
 
 def as_vectors(values: ArrayLike, name: str) -> Doubles:

@@ -1,8 +1,9 @@
 //! Turns the nodes of a routine into instructions on registers.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
-use cidg_ir::graph::{Graph, Id, Op, Stage};
+use cidg_ir::graph::{Batch, Graph, Id, Op, Stage, Tap};
 use cidg_ir::schedule::order;
 
 use super::sequence::{Instruction, Opcode, Value, sequence};
@@ -23,10 +24,20 @@ pub(super) struct Code {
     pub places: Vec<u32>,
 }
 
+/// A [`Batch`] of the graph.
+pub(super) enum Task {
+    Lookups { along: Option<u8>, taps: Vec<Tap> },
+    /// The inputs of `body` are the operands after the two that give the rows, and then these `columns`.
+    Totals { list: u32, columns: Vec<usize>, body: Routine },
+}
+
 /// Its first registers hold the presets, and the next the inputs.
 pub(super) struct Routine {
     pub presets: Vec<Preset>,
+    /// Those of a loop's body follow its own.
+    pub own_registers: usize,
     pub registers: usize,
+    pub tasks: Vec<Task>,
     pub once: Code,
     pub each_iteration: Code,
     pub results: Vec<u32>,
@@ -35,16 +46,17 @@ pub(super) struct Routine {
 impl Routine {
     pub fn new(graph: &Graph, inputs: &[Id], roots: &[Id], is_stored: &dyn Fn(Id) -> bool) -> Self {
         let mut draft = Draft::default();
-        let inputs: Vec<Value> =
-            inputs.iter().map(|&id| draft.input(id, graph.facts(id).stage)).collect();
-        for id in order(graph, roots, &|id| graph.operands(id).is_empty() || is_stored(id)) {
+        let given: HashSet<Id> = inputs.iter().copied().collect();
+        let is_leaf = |id| graph.operands(id).is_empty() || is_stored(id) || given.contains(&id);
+        let inputs: Vec<Value> = inputs.iter().flat_map(|&id| draft.input(graph, id)).collect();
+        for id in order(graph, roots, &is_leaf) {
             if !draft.nodes.contains_key(&id) {
                 let signed = draft.node(graph, id, is_stored(id));
                 draft.nodes.insert(id, signed);
             }
         }
         let results: Vec<Value> = roots.iter().map(|root| draft.plain(draft.nodes[root])).collect();
-        let Draft { presets, instructions, stages, .. } = draft;
+        let Draft { presets, instructions, stages, tasks, .. } = draft;
         let (each, once): (Vec<_>, Vec<_>) = (instructions.into_iter())
             .partition(|instruction| stages[instruction.results.start] == Stage::Iteration);
         let [once, each] = [once, each].map(|instructions| sequence(instructions, stages.len()));
@@ -57,9 +69,12 @@ impl Routine {
         registers.keep(operands.copied().filter(|&value| stages[value] < Stage::Iteration));
         let [once, each_iteration] =
             [once, each].map(|instructions| registers.assign(&instructions));
+        let inner = |task: &Task| if let Task::Totals { body, .. } = task { body.registers } else { 0 };
         Self {
             presets: presets.into_iter().map(|(_, preset)| preset).collect(),
-            registers: registers.count as usize,
+            own_registers: registers.count as usize,
+            registers: registers.count as usize + tasks.iter().map(inner).max().unwrap_or(0),
+            tasks,
             once,
             each_iteration,
             results: results.iter().map(|&value| registers.places[value]).collect(),
@@ -78,6 +93,7 @@ struct Draft {
     negations: HashMap<Value, Value>,
     presets: Vec<(Value, Preset)>,
     instructions: Vec<Instruction>,
+    tasks: Vec<Task>,
 }
 
 impl Draft {
@@ -86,10 +102,28 @@ impl Draft {
         self.stages.len() - 1
     }
 
-    fn input(&mut self, id: Id, stage: Stage) -> Value {
-        let value = self.value(stage);
-        self.nodes.insert(id, (value, false));
-        value
+    fn input(&mut self, graph: &Graph, id: Id) -> Range<Value> {
+        let first = self.stages.len();
+        self.stages.resize(first + graph.op(id).results(), graph.facts(id).stage);
+        self.nodes.insert(id, (first, false));
+        first..self.stages.len()
+    }
+
+    fn task(&mut self, graph: &Graph, batch: &Batch, operands: &[Id]) -> Opcode {
+        self.tasks.push(match *batch {
+            Batch::Lookups { along, ref taps } => Task::Lookups { along, taps: taps.clone() },
+            Batch::Totals { list, ref terms } => {
+                let (mut inputs, mut columns) = (operands[2..].to_vec(), Vec::new());
+                for id in graph.reachable(terms, |id| graph.is_in_loop(id, list)) {
+                    if let (Op::Element { column, .. }, true) = (graph.op(id), graph.is_in_loop(id, list)) {
+                        inputs.push(id);
+                        columns.push(column as usize);
+                    }
+                }
+                Task::Totals { list, columns, body: Routine::new(graph, &inputs, terms, &|_| false) }
+            }
+        });
+        Opcode::Batch(self.tasks.len() as u32 - 1)
     }
 
     fn preset(&mut self, preset: Preset) -> Value {
@@ -161,7 +195,9 @@ impl Draft {
                     Op::Recip => Opcode::Recip,
                     Op::Sqrt => Opcode::Sqrt,
                     Op::RecipSqrt => Opcode::RecipSqrt,
-                    op => Opcode::Other(op),
+                    op => graph.batch(id).map_or(Opcode::Other(op), |batch| {
+                        self.task(graph, batch, graph.operands(id))
+                    }),
                 };
                 self.emit(opcode, &values, op.results())
             }

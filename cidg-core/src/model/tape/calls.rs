@@ -120,11 +120,11 @@ impl Kernel for Tape {
     }
 
     #[inline(always)]
-    fn tempo<L: Lane>(&self, position: [L; 3], time: L) -> L {
+    fn tempo<L: Lane>(&self, [x, y, z]: [L; 3], time: L, speed_squared: L) -> L {
         if !self.has(Entry::Tempo) {
             return L::of(0.0);
         }
-        self.start(Entry::Tempo, &point(position, time)).result(0)
+        self.start(Entry::Tempo, &[x, y, z, time, speed_squared]).result(0)
     }
 
     #[inline(always)]

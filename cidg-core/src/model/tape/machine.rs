@@ -3,9 +3,11 @@
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 
-use super::assemble::{Code, Routine};
+use super::assemble::{Code, Preset, Routine, Task};
 use super::sequence::Opcode;
-use crate::numbers::lane::Lane;
+use crate::model::data::Data;
+use crate::model::table::{MAX_INPUTS, Request};
+use crate::numbers::lane::{Lane, MAX_WIDTH};
 use crate::numbers::operation::{Operands, load, store};
 use crate::numbers::support::{recip, recip_sqrt};
 
@@ -20,6 +22,7 @@ thread_local! {
 /// A routine that has been started, with its registers.
 pub(super) struct Machine<'a, L> {
     routine: &'a Routine,
+    data: &'a Data,
     memory: RefCell<Vec<f64>>,
     /// Where the registers begin in `memory`: at a cache line.
     first: usize,
@@ -29,7 +32,7 @@ pub(super) struct Machine<'a, L> {
 impl<'a, L: Lane> Machine<'a, L> {
     /// Computes all that does not depend on the unknown of an iteration.
     #[inline(always)]
-    pub fn start(routine: &'a Routine, presets: &[f64], arguments: &[L]) -> Self {
+    pub fn start(routine: &'a Routine, presets: &[f64], data: &'a Data, arguments: &[L]) -> Self {
         let mut memory = SPARE.try_with(Cell::take).unwrap_or_default();
         let needed = routine.registers * L::WIDTH + LINE;
         if memory.len() < needed {
@@ -43,8 +46,8 @@ impl<'a, L: Lane> Machine<'a, L> {
         for (index, &argument) in arguments.iter().enumerate() {
             store(registers, (presets.len() + index) as u32, argument);
         }
-        execute::<L>(&routine.once, registers);
-        Self { routine, memory: RefCell::new(memory), first, lane: PhantomData }
+        execute::<L>(&routine.once, (routine, data), registers);
+        Self { routine, data, memory: RefCell::new(memory), first, lane: PhantomData }
     }
 
     /// Computes the rest, for an `unknown` that comes after so many `arguments`.
@@ -54,7 +57,7 @@ impl<'a, L: Lane> Machine<'a, L> {
         for (index, &value) in unknown.iter().enumerate() {
             store(registers, (self.routine.presets.len() + arguments + index) as u32, value);
         }
-        execute::<L>(&self.routine.each_iteration, registers);
+        execute::<L>(&self.routine.each_iteration, (self.routine, self.data), registers);
     }
 
     #[inline(always)]
@@ -91,7 +94,7 @@ impl<L> Drop for Machine<'_, L> {
 }
 
 #[inline(always)]
-fn execute<L: Lane>(code: &Code, registers: &mut [f64]) {
+fn execute<L: Lane>(code: &Code, context: (&Routine, &Data), registers: &mut [f64]) {
     L::outlined(
         #[inline(always)]
         move || {
@@ -126,6 +129,7 @@ fn execute<L: Lane>(code: &Code, registers: &mut [f64]) {
                     Opcode::Sqrt => run!(|a| a.sqrt()),
                     Opcode::RecipSqrt => run!(|a, b| recip_sqrt(a, b)),
                     Opcode::Other(op) => others::<L>(op, places, registers),
+                    Opcode::Batch(task) => perform::<L>(context, task, places, registers),
                 }
             }
         },
@@ -144,4 +148,53 @@ fn others<L: Lane>(op: cidg_ir::graph::Op, places: &[u32], registers: &mut [f64]
             }
         },
     );
+}
+
+#[inline(always)]
+fn perform<L: Lane>((routine, data): (&Routine, &Data), task: u32, places: &[u32], registers: &mut [f64]) {
+    let shared = |registers: &[f64], operand: usize| registers[places[operand] as usize * L::WIDTH] as usize;
+    match routine.tasks[task as usize] {
+        Task::Lookups { along, ref taps } => {
+            let (operands, results) = places.split_at(places.len() - taps.len());
+            let mut inputs = [[0.0; MAX_WIDTH]; MAX_INPUTS];
+            for (input, &place) in inputs.iter_mut().zip(&operands[1..]) {
+                load::<L>(registers, place).store(input);
+            }
+            let request = Request { along, taps, places: results, lanes: L::WIDTH };
+            data.read(shared(registers, 0), &request, &inputs[..operands.len() - 1], registers);
+        }
+        Task::Totals { list, ref columns, ref body } => {
+            let rows = data.each_row(list, [shared(registers, 0), shared(registers, 1)]);
+            let (own, inner) = registers.split_at_mut(routine.own_registers * L::WIDTH);
+            let (operands, results) = places[2..].split_at(places.len() - 2 - body.results.len());
+            for (place, preset) in (0..).zip(&body.presets) {
+                if let Preset::Literal(value) = *preset {
+                    store(inner, place, L::of(value));
+                }
+            }
+            for (place, &operand) in (body.presets.len() as u32..).zip(operands) {
+                store(inner, place, load::<L>(own, operand));
+            }
+            for &result in results {
+                store(own, result, L::of(0.0));
+            }
+            for row in rows {
+                for (place, &column) in ((body.presets.len() + operands.len()) as u32..).zip(columns) {
+                    store(inner, place, L::of(row[column]));
+                }
+                run_body::<L>(body, data, inner);
+                for (&result, &term) in results.iter().zip(&body.results) {
+                    store(own, result, load::<L>(own, result) + load(inner, term));
+                }
+            }
+        }
+    }
+}
+
+/// Not inlined, since a loop may hold another.
+#[inline(never)]
+fn run_body<L: Lane>(body: &Routine, data: &Data, registers: &mut [f64]) {
+    for code in [&body.once, &body.each_iteration] {
+        execute::<L>(code, (body, data), registers);
+    }
 }

@@ -6,6 +6,7 @@
 mod assemble;
 mod calls;
 mod machine;
+mod sample;
 mod sequence;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use cidg_ir::motion::Motion;
 use self::assemble::{Preset, Routine};
 use self::machine::Machine;
 use super::blueprint::{Blueprint, Carried, Derived};
+use super::data::Data;
 use super::kernel::Traits;
 use crate::numbers::lane::{Lane, Portable};
 
@@ -107,6 +109,7 @@ pub struct Tape(Arc<Loaded>);
 struct Loaded {
     blueprint: Blueprint,
     parameters: Vec<f64>,
+    data: Data,
     /// Each routine, with the values of its presets.
     routines: [Option<(Arc<Routine>, Vec<f64>)>; NAMES.len()],
     traits: Traits,
@@ -114,11 +117,11 @@ struct Loaded {
 
 impl Tape {
     /// The kernel of a graph, with these values of its parameters.
-    pub fn new(blueprint: &Blueprint, parameters: Vec<f64>) -> Self {
-        Self::in_motion(blueprint, parameters, Motion::default())
+    pub fn new(blueprint: &Blueprint, parameters: Vec<f64>, data: Data) -> Self {
+        Self::in_motion(blueprint, parameters, data, Motion::default())
     }
 
-    fn in_motion(blueprint: &Blueprint, parameters: Vec<f64>, motion: Motion) -> Self {
+    fn in_motion(blueprint: &Blueprint, parameters: Vec<f64>, data: Data, motion: Motion) -> Self {
         let program = blueprint.program(motion);
         let presets = |routine: &Routine, stored: &[f64]| -> Vec<f64> {
             let value = |preset: &Preset| match *preset {
@@ -129,12 +132,13 @@ impl Tape {
         };
         let arguments: Vec<Portable> = parameters.iter().copied().map(Portable::of).collect();
         let machine =
-            Machine::start(&program.preamble, &presets(&program.preamble, &[]), &arguments);
+            Machine::start(&program.preamble, &presets(&program.preamble, &[]), Data::NONE, &arguments);
         let stored: Vec<f64> =
             (0..program.stored.len()).map(|index| machine.result(index).get()).collect();
         Self(Arc::new(Loaded {
             blueprint: blueprint.clone(),
             parameters,
+            data,
             routines: program
                 .routines
                 .each_ref()
@@ -157,7 +161,7 @@ impl Tape {
     fn start<L: Lane>(&self, entry: Entry, arguments: &[L]) -> Machine<'_, L> {
         let (routine, presets) =
             self.0.routines[entry as usize].as_ref().expect("the tape is for this motion");
-        Machine::start(routine, presets, arguments)
+        Machine::start(routine, presets, &self.0.data, arguments)
     }
 }
 
@@ -165,7 +169,7 @@ impl Derived for Tape {
     const IS_COMPILED: bool = false;
 
     fn derived(model: &dyn Carried, motion: Motion) -> Self {
-        Self::in_motion(model.blueprint(), model.parameters(), motion)
+        Self::in_motion(model.blueprint(), model.parameters(), model.data().clone(), motion)
     }
 }
 
@@ -176,5 +180,9 @@ impl Carried for Tape {
 
     fn parameters(&self) -> Vec<f64> {
         self.0.parameters.clone()
+    }
+
+    fn data(&self) -> &Data {
+        &self.0.data
     }
 }

@@ -24,6 +24,8 @@ pub(super) enum Opcode {
     Sqrt,
     RecipSqrt,
     Other(Op),
+    /// The routine's batch of this number.
+    Batch(u32),
 }
 
 pub(super) struct Instruction {

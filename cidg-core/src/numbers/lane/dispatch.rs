@@ -5,9 +5,10 @@ use fearless_simd::Neon;
 #[cfg(target_arch = "x86_64")]
 use fearless_simd::{Avx2, Avx512};
 
-use super::Lane;
+use super::pair::Pair;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-use super::{pair::Pair, vector::Single, vector::Vector};
+use super::vector::{Single, Vector};
+use super::{Lane, Portable};
 
 /// Work that can be done with any lane type.
 pub trait OnLanes {
@@ -92,6 +93,18 @@ impl InstructionSet {
             Level::Avx2 | Level::Avx512 => Some(work.run::<Single<Avx2>>()),
             #[cfg(target_arch = "aarch64")]
             Level::Neon => Some(work.run::<Single<Neon>>()),
+        }
+    }
+
+    /// Runs `work` on exactly four lanes.
+    #[inline]
+    pub fn on_quads<W: OnLanes>(self, work: W) -> W::Output {
+        match self.0 {
+            Level::Baseline => work.run::<Pair<Pair<Portable>>>(),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 | Level::Avx512 => work.run::<Vector<Avx2>>(),
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => work.run::<Pair<Vector<Neon>>>(),
         }
     }
 

@@ -26,7 +26,7 @@ use crate::stepping::engine::Engine;
 use crate::stepping::method::Method;
 use crate::stepping::state::State;
 use crate::stepping::stepper::Stepper;
-use crate::tracing::setup::{self, SetupError};
+use crate::model::setup::{self, SetupError};
 
 type Section<'a> = (Box<dyn Fn(&State) -> f64 + Sync + 'a>, Direction);
 

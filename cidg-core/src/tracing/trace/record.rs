@@ -5,7 +5,7 @@ use std::fmt;
 use crate::stepping::error::Error;
 use crate::stepping::peaks::Peaks;
 use crate::stepping::state::State;
-use crate::tracing::setup::{self, SetupError};
+use crate::model::setup::{self, SetupError};
 
 /// A state and its time. A [`State`] converts to a start at its own time or else at 0, and an [`End`]
 /// to a start that goes on from there.

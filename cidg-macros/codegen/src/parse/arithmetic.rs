@@ -98,6 +98,11 @@ impl Interpreter<'_> {
         if matches!(op, BinOp::BitXor(_)) {
             return not_a_power(at, "^");
         }
+        if let (BinOp::Mul(_), Value::Host(factor), true) = (op, left.peeled(), right.is_list())
+            && let Some(product) = self.matrix_product(factor, right, at)?
+        {
+            return Ok(product);
+        }
         if left.is_list() || right.is_list() {
             let mut components = |value: &Value| match op {
                 BinOp::Mul(_) | BinOp::Div(_) if !value.is_list() => {

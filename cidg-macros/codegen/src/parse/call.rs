@@ -7,6 +7,7 @@ use syn::{Expr, ExprCall, ExprMethodCall, FnArg, ImplItemFn, Pat};
 use super::arithmetic::POWERS;
 use super::flow::{Flow, Stop, fail};
 use super::interpreter::Interpreter;
+use super::scope::Frame;
 use super::syntax::{
     flattened, identifier, is_symbol, is_word, last_two_segments, unparenthesised,
 };
@@ -29,8 +30,17 @@ impl<'a> Interpreter<'a> {
             let arguments = self.evaluate_all(call.args.iter().skip(usize::from(takes_self)))?;
             return self.inline(helper, arguments, call);
         }
+        let callee = match unparenthesised(&call.func) {
+            Expr::Closure(closure) => Some(self.closure(closure)?),
+            other => self.known(other),
+        };
         let (owner, name) = last_two_segments(&call.func).unwrap_or_default();
         let arguments = self.evaluate_all(&call.args)?;
+        if let Some(closure) = callee.as_ref().and_then(|callee| self.closure_of(callee))
+            && arguments.iter().chain(&callee).any(|value| self.is_dependent(value))
+        {
+            return self.apply(&closure, &arguments, call);
+        }
         let special = Spelling::find(&name).filter(|spelling| !spelling.is_method);
         match (owner.as_str(), special, arguments.as_slice()) {
             ("f64", _, [argument]) if name == "from" => self.widened(argument, call),
@@ -57,6 +67,9 @@ impl<'a> Interpreter<'a> {
         {
             return self.range_contains(range, &call.args[0]);
         }
+        if let Some(total) = self.fold(call)? {
+            return Ok(total);
+        }
         let receiver = self.evaluate(&call.receiver)?;
         let arguments = self.evaluate_all(&call.args)?;
         match self.functions.get(&name) {
@@ -74,6 +87,20 @@ impl<'a> Interpreter<'a> {
             _ => match (&receiver, name.as_str(), arguments.as_slice()) {
                 (Value::Host(_), "contains", [item]) if !item.is_list() => {
                     self.parameter_contains(receiver, item, call)
+                }
+                (Value::Host(spline), "at" | "gradient" | "vector_at", [point]) => {
+                    self.spline(spline, point, &call.method)
+                }
+                (Value::Host(map), "transform_vector" | "inverse_transform_vector" | "tr_mul", [vector]) => {
+                    self.linear_method((map, &call.method), vector)
+                }
+                (list, "map", [function]) if list.is_list() => {
+                    let Some(closure) = self.closure_of(function) else {
+                        return fail(&call.args, "write a closure here, as in `|x| x.sin()`");
+                    };
+                    let (shape, items) = self.elements(list, call)?;
+                    let images = items.into_iter().map(|item| self.apply(&closure, &[item], call));
+                    Ok(Value::list(shape, images.collect::<Flow<Vec<_>>>()?))
                 }
                 _ => self.method(&name, &receiver, &arguments, &call.method),
             },
@@ -144,18 +171,29 @@ impl<'a> Interpreter<'a> {
             );
         }
 
-        let uncertain = usize::from(self.frame.may_have_returned);
-        let caller = std::mem::take(&mut self.frame);
-        let mark = self.host.mark();
         self.calls.push(name);
-        self.uncertain_branches += uncertain;
-        let outcome = (parameters.zip(&arguments))
-            .try_for_each(|(parameter, argument)| {
-                self.bind_parameter(&parameter.pat, &parameter.ty, argument)
-            })
-            .and_then(|()| self.block(&function.block));
-        self.uncertain_branches -= uncertain;
+        let outcome = self.in_frame(Frame::default(), &function.sig.output, |this| {
+            for (parameter, argument) in parameters.zip(&arguments) {
+                this.bind_parameter(&parameter.pat, &parameter.ty, argument)?;
+            }
+            this.block(&function.block)
+        });
         self.calls.pop();
+        outcome
+    }
+
+    /// Runs the `body` of a function or a closure, and merges its returns.
+    pub(super) fn in_frame(
+        &mut self,
+        frame: Frame,
+        result: &dyn ToTokens,
+        body: impl FnOnce(&mut Self) -> Flow<Value>,
+    ) -> Flow<Value> {
+        let uncertain = usize::from(self.frame.may_have_returned);
+        let (caller, mark) = (std::mem::replace(&mut self.frame, frame), self.host.mark());
+        self.uncertain_branches += uncertain;
+        let outcome = body(self);
+        self.uncertain_branches -= uncertain;
         let mut frame = std::mem::replace(&mut self.frame, caller);
         frame.check_names()?;
 
@@ -168,7 +206,7 @@ impl<'a> Interpreter<'a> {
         if let Some(label) = frame.exit {
             self.host.enclose(mark, quote!(#label:));
         }
-        self.first_that_holds(frame.returns, &function.sig.output)
+        self.first_that_holds(frame.returns, result)
     }
 
     fn bind_parameter(&mut self, pattern: &Pat, ty: &syn::Type, argument: &Value) -> Flow<()> {

@@ -18,6 +18,7 @@ impl Interpreter<'_> {
                 !matches!(self.graph.op(*id), Op::Constant(_) | Op::Truth(_))
             }
             Value::List(_, items) => items.iter().any(|item| self.is_dependent(item)),
+            Value::Closure(_) => true,
             _ => false,
         }
     }
@@ -26,6 +27,7 @@ impl Interpreter<'_> {
     pub(super) fn to_host(&self, value: &Value) -> Option<Expr> {
         Some(match value {
             Value::Host(expression) => Expr::clone(expression),
+            Value::Closure(_) => return None,
             Value::Borrowed(inner) => borrowed(self.to_host(inner)?),
             Value::Integer(value, suffix) => {
                 let magnitude =
@@ -62,7 +64,12 @@ impl Interpreter<'_> {
     /// The node that reads a host expression.
     pub(super) fn parameter(&mut self, expression: &Expr) -> Id {
         let slot = self.host.slot(expression);
-        self.graph.intern(Op::Parameter(Parameter { slot, axis: None }), &[])
+        self.reading(slot)
+    }
+
+    /// The node that reads a slot.
+    pub(super) fn reading(&mut self, slot: usize) -> Id {
+        self.graph.intern(self.host.leaf(Parameter { slot, axis: None }), &[])
     }
 
     pub(super) fn number(&mut self, value: &Value, at: &dyn ToTokens) -> Flow<Id> {
@@ -104,15 +111,18 @@ impl Interpreter<'_> {
         }
         let number = self.number(value, at)?;
         let is_linear =
-            |id| matches!(self.graph.op(id), Op::Scale(_) | Op::Add | Op::Mul | Op::Select);
+            |id| matches!(self.graph.op(id), Op::Scale(_) | Op::Add | Op::Mul | Op::Select | Op::Total(_));
         let nodes = self.graph.reachable(&[number], is_linear);
         Ok([0, 1, 2].map(|axis| {
             let images = self.graph.map(&nodes, |graph, id, operands| match graph.op(id) {
-                Op::Parameter(Parameter { slot, axis: None }) => {
-                    graph.intern(Op::Parameter(Parameter { slot, axis: Some(axis) }), &[])
-                }
+                Op::Total(list) => graph.total(list, [0, 1].map(|end| graph.operands(id)[end]), operands[2]),
                 op @ (Op::Scale(_) | Op::Add | Op::Mul | Op::Select) => graph.build(op, operands),
-                _ => id,
+                leaf => match self.host.parameter(leaf) {
+                    Some(Parameter { slot, axis: None }) => {
+                        graph.intern(self.host.leaf(Parameter { slot, axis: Some(axis) }), &[])
+                    }
+                    _ => id,
+                },
             });
             images.of(number)
         }))

@@ -58,6 +58,7 @@ impl Interpreter<'_> {
                 }
             }
             Expr::Binary(binary) if assigning(binary.op).is_none() => return self.chain(binary),
+            Expr::Closure(closure) => return self.closure(closure),
             Expr::Macro(call) if diverges(&call.mac) && !self.is_uncertain() => {
                 let panic = self.renamed(expression);
                 self.host.code(parse_quote!(#panic;));
@@ -124,7 +125,7 @@ impl Interpreter<'_> {
             Expr::Block(block) if block.label.is_none() => self.block(&block.block),
             Expr::If(branch) => self.if_else(branch),
             Expr::Match(choice) => self.match_parameter(choice),
-            Expr::ForLoop(for_loop) => self.unroll(for_loop),
+            Expr::ForLoop(for_loop) => self.for_loop(for_loop),
             Expr::Return(exit) => self.early_return(exit),
             Expr::Break(syn::ExprBreak { label: None, .. }) => {
                 self.leave_loop(Stop::Break, expression)
@@ -289,16 +290,12 @@ fn refuse(expression: &Expr) -> Flow<Value> {
     match expression {
         Expr::While(syn::ExprWhile { while_token: syn::token::While { span }, .. })
         | Expr::Loop(syn::ExprLoop { loop_token: syn::token::Loop { span }, .. }) => {
-            let message = "a loop that involves the position needs a fixed length: write `for i in 0..8`, with literal bounds";
+            let message = "a loop that involves the position needs a length that does not: write a `for` loop";
             Err(Stop::Error(syn::Error::new(*span, message)))
         }
         Expr::Repeat(repeat) => fail(
             &repeat.len,
             "an array that involves the position needs a length of at most 4096 that a macro can see: write a literal, or a constant of this `impl` block",
-        ),
-        Expr::Closure(_) => fail(
-            expression,
-            "a closure cannot use the position: write a function in this `impl` block, or a `for` loop",
         ),
         Expr::Macro(call) => fail(
             &call.mac.path,

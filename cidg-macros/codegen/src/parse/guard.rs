@@ -20,7 +20,7 @@ impl Interpreter<'_> {
     /// The condition that the host program has passed this point.
     pub(super) fn flag(&mut self) -> Id {
         let slot = self.host.flag();
-        let flag = self.graph.intern(Op::Parameter(Parameter { slot, axis: None }), &[]);
+        let flag = self.reading(slot);
         let is_unset = self.graph.equals_zero(flag);
         self.graph.not(is_unset)
     }
@@ -38,8 +38,8 @@ impl Interpreter<'_> {
                 Op::Not => [of(0, 1), of(0, 0)],
                 Op::And => [either(of(0, 0), of(1, 0)), both(of(0, 1), of(1, 1))],
                 Op::Or => [both(of(0, 0), of(1, 0)), either(of(0, 1), of(1, 1))],
-                Op::Equal => match self.graph.op(self.graph.operand(id)) {
-                    Op::Parameter(Parameter { slot, .. }) => {
+                Op::Equal => match self.host.parameter(self.graph.op(self.graph.operand(id))) {
+                    Some(Parameter { slot, .. }) => {
                         let flag = self.host.flags().get(&slot);
                         [flag.map(|flag| (quote!(#flag), 1)), flag.map(|flag| (quote!(!#flag), 1))]
                     }

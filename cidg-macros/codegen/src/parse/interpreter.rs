@@ -1,9 +1,11 @@
 //! The state of the symbolic run.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use syn::{ImplItem, ImplItemConst, ImplItemFn, ItemImpl};
 
+use super::closure::Closure;
 use super::host::Host;
 use super::scope::Frame;
 use super::syntax::type_name;
@@ -20,6 +22,9 @@ pub(super) struct Interpreter<'a> {
     pub constants: HashMap<String, &'a ImplItemConst>,
     /// The constants of the block that have been looked at, with their value if it is known.
     pub known_constants: HashMap<String, Option<Value>>,
+    /// The closures that the host program has too, by their spelling there.
+    pub closures: HashMap<String, Rc<Closure>>,
+    pub with_matrices: bool,
     pub frame: Frame,
     /// The functions that are being inlined, outermost first.
     pub calls: Vec<String>,
@@ -56,6 +61,8 @@ impl<'a> Interpreter<'a> {
             functions,
             constants,
             known_constants: HashMap::new(),
+            closures: HashMap::new(),
+            with_matrices: false,
             frame: Frame::default(),
             calls: Vec::new(),
             uncertain_branches: 0,

@@ -1,13 +1,14 @@
 //! The methods of `f64` and of vectors, in terms of the graph's operations.
 
+use proc_macro2::{Ident, Literal};
 use quote::ToTokens;
-use syn::parse_quote;
+use syn::{Expr, Type, parse_quote};
 
 use super::arithmetic::POWERS;
 use super::flow::{Flow, fail};
 use super::interpreter::Interpreter;
 use super::value::{Shape, Value};
-use crate::graph::{Function, Graph, Id, Spelling};
+use crate::graph::{Function, Graph, Id, Spelling, Tap};
 
 /// The methods that only vectors have.
 const VECTOR_METHODS: &str = "norm magnitude norm_squared magnitude_squared normalize dot cross \
@@ -44,6 +45,28 @@ impl Interpreter<'_> {
             return unknown();
         }
         number_method(&mut self.graph, name, &numbers?).map_or_else(unknown, Ok)
+    }
+
+    /// A method of a `Spline`.
+    pub(super) fn spline(&mut self, spline: &Expr, point: &Value, method: &Ident) -> Flow<Value> {
+        let items = match point.peeled() {
+            Value::List(_, items) if (1..=3).contains(&items.len()) => items,
+            _ => return fail(method, "a spline takes its one to three variables in brackets, as in `.at([x])`"),
+        };
+        let value: Type = if method == "vector_at" { parse_quote!([f64; 3]) } else { parse_quote!(f64) };
+        let count = Literal::usize_unsuffixed(items.len());
+        let slot = self.host.slot(&parse_quote!(cidg_compiled.data.spline::<#count, #value>(&#spline)));
+        self.host.relabel(slot, spline);
+        let mut operands = vec![self.reading(slot)];
+        for item in items.iter() {
+            operands.push(self.number(item, method)?);
+        }
+        let mut read = |tap| Value::Number(self.graph.lookup(tap, None, &operands));
+        Ok(match method.to_string().as_str() {
+            "at" => read(Tap::of(0)),
+            "gradient" => Value::list(Shape::Array, (0..items.len()).map(|axis| read(Tap::of(0).by(axis)))),
+            _ => Value::list(Shape::Vector, (0..3).map(|component| read(Tap::of(component)))),
+        })
     }
 
     fn powi(&mut self, base: &Value, exponent: &Value, at: &dyn ToTokens) -> Flow<Value> {

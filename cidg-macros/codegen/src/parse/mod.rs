@@ -6,6 +6,7 @@
 mod arithmetic;
 mod branch;
 mod call;
+mod closure;
 mod constant;
 mod conversion;
 mod entry;
@@ -16,10 +17,13 @@ mod header;
 mod host;
 mod interpreter;
 mod limits;
+mod loops;
+mod matrix;
 mod method;
 mod pattern;
 mod range;
 mod role;
+mod rows;
 mod scope;
 mod spelling;
 mod statement;
@@ -35,7 +39,7 @@ pub use entry::Entry;
 pub use header::{Header, MOTIONS};
 pub use host::{Host, Line};
 pub use role::Role;
-pub use syntax::borrowed;
+pub use syntax::{borrowed, is_inferred};
 
 use crate::calculus;
 use crate::graph::{Graph, Id};
@@ -74,18 +78,21 @@ impl Program {
         Self { graph, host: Host::default(), model, entries: Vec::new(), ignored: None }
     }
 
-    pub fn parse(item: TokenStream, adds_electric_field: bool) -> syn::Result<Self> {
+    /// A parameter that multiplies a vector is taken for a number, unless it is read `with_matrices`.
+    pub fn parse(item: TokenStream, header: &Header, with_matrices: bool) -> syn::Result<Self> {
         limits::check_syntax(&item)?;
         let item: ItemImpl = syn::parse2(item)?;
-        let (entries, ignored) = entry::find(&item, adds_electric_field)?;
+        let (entries, ignored) = entry::find(&item, header.adds_electric_field)?;
         let Self { graph, host, mut model, .. } = Self::empty();
         let mut interpreter = Interpreter::new(&item, graph, host);
+        interpreter.with_matrices = with_matrices;
         for entry in &entries {
             interpreter.read(entry, &mut model).map_err(|stop| match stop {
                 Stop::Error(error) => error,
                 _ => syn::Error::new_spanned(&entry.name, "this function never returns a value"),
             })?;
         }
+        interpreter.drop_inlined_closures();
         Ok(Self { graph: interpreter.graph, host: interpreter.host, model, entries, ignored })
     }
 }

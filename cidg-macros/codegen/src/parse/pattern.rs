@@ -83,7 +83,10 @@ impl Interpreter<'_> {
         match value {
             Value::Host(expression) if !self.is_fixed_place(expression) => {
                 let name = self.host.fresh(name);
-                self.host.code(quote!(let #name = #expression;));
+                match self.closure_of(value) {
+                    Some(closure) => self.name_closure(&name, expression, closure),
+                    None => self.host.code(quote!(let #name = #expression;)),
+                }
                 Value::host(parse_quote!(#name))
             }
             Value::List(shape, items) => {

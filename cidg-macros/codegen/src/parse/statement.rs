@@ -1,13 +1,12 @@
-//! Blocks, `let`, assignments and loops.
+//! Blocks, `let` and assignments.
 
 use quote::{ToTokens, quote};
-use syn::{BinOp, Block, Expr, ExprForLoop, Item, Local, Pat, RangeLimits, Stmt, parse_quote};
+use syn::{BinOp, Block, Expr, Item, Local, Pat, Stmt, parse_quote};
 
-use super::flow::{Flow, Stop, fail};
+use super::flow::{Flow, fail};
 use super::interpreter::Interpreter;
-use super::limits::MAX_WORK;
-use super::syntax::{identifier, last_two_segments, member_index, unparenthesised};
-use super::value::{Shape, Value};
+use super::syntax::{identifier, member_index, unparenthesised};
+use super::value::Value;
 use super::variables;
 
 impl Interpreter<'_> {
@@ -183,149 +182,4 @@ impl Interpreter<'_> {
         *item = value.clone();
         self.store(whole, &Value::list(shape, items))
     }
-
-    pub(super) fn unroll(&mut self, for_loop: &ExprForLoop) -> Flow<Value> {
-        let items = self.sequence(&for_loop.expr)?;
-        let outer = self.frame.loop_depth.replace(self.frame.conditions.len());
-        let mut outcome = Ok(());
-        for item in items {
-            outcome = self.scoped(|this| {
-                this.spend(1, &for_loop.expr)?;
-                this.bind(&for_loop.pat, None, &item)?;
-                let value = this.block(&for_loop.body)?;
-                this.discard(&value, &for_loop.body)
-            });
-            if !matches!(outcome, Ok(()) | Err(Stop::Continue)) {
-                break;
-            }
-        }
-        self.frame.loop_depth = outer;
-        match outcome {
-            Ok(()) | Err(Stop::Break | Stop::Continue) => Ok(Value::unit()),
-            Err(stop) => Err(stop),
-        }
-    }
-
-    pub(super) fn leave_loop(&mut self, how: Stop, at: &Expr) -> Flow<Value> {
-        if self.frame.loop_depth == Some(self.frame.conditions.len()) {
-            return Err(how);
-        }
-        fail(
-            at,
-            "`break` and `continue` may depend on the loop variable only: put the rest of the body in an `if`",
-        )
-    }
-
-    /// The values that a `for` loop takes.
-    fn sequence(&mut self, expression: &Expr) -> Flow<Vec<Value>> {
-        match unparenthesised(expression) {
-            Expr::Range(range) => {
-                let (Some(start), Some(end)) = (&range.start, &range.end) else {
-                    return fail(
-                        range,
-                        format!("{UNROLLED}: give both ends, as in `for i in 0..4`"),
-                    );
-                };
-                let ((start, a), (end, b)) = (self.loop_bound(start)?, self.loop_bound(end)?);
-                let end =
-                    end.saturating_add(i128::from(matches!(range.limits, RangeLimits::Closed(_))));
-                self.spend(
-                    end.saturating_sub(start).clamp(0, 1 + MAX_WORK as i128) as usize,
-                    range,
-                )?;
-                Ok((start..end)
-                    .map(|i| Value::Integer(i, if a.is_empty() { b } else { a }))
-                    .collect())
-            }
-            Expr::MethodCall(call) if is_iterator(expression) => {
-                let mut items = self.metered(call, |this| this.sequence(&call.receiver))?;
-                match (
-                    call.method.to_string().as_str(),
-                    call.args.first().map(|step| self.constant(step)),
-                ) {
-                    ("into_iter", None) => {}
-                    ("iter", None) => items = items.into_iter().map(Value::borrow).collect(),
-                    ("rev", None) => items.reverse(),
-                    ("enumerate", None) => {
-                        let pairs =
-                            (0..).zip(items).map(|(i, item)| [Value::Integer(i, "usize"), item]);
-                        items = pairs.map(|pair| Value::list(Shape::Tuple, pair)).collect();
-                    }
-                    ("step_by", Some(Some(Value::Integer(step @ 1..=0xffff, _)))) => {
-                        items = items.into_iter().step_by(step as usize).collect();
-                    }
-                    (name, _) => {
-                        let message = format!(
-                            "{UNROLLED}, and cannot unroll this `{name}`: write `for i in 0..4`, with literal bounds, and index with `i`"
-                        );
-                        return fail(&call.method, message);
-                    }
-                }
-                Ok(items)
-            }
-            other => match &self.evaluate(other)? {
-                Value::List(_, items) => Ok(items.to_vec()),
-                borrowed @ Value::Borrowed(_) if borrowed.is_list() => {
-                    Ok(self.elements(borrowed, other)?.1.into_iter().map(Value::borrow).collect())
-                }
-                _ => unknown_length(other),
-            },
-        }
-    }
-
-    /// One end of a loop's range, and the name of its type.
-    fn loop_bound(&mut self, bound: &Expr) -> Flow<(i128, &'static str)> {
-        if let Some(Value::Integer(value, suffix)) = self.constant(bound) {
-            return Ok((value, suffix));
-        }
-        // In `N + 1`, it is `N` that cannot be seen.
-        let mut unseen = unparenthesised(bound);
-        while let Expr::Binary(binary) = unseen {
-            let is_known = self.constant(&binary.right).is_some();
-            unseen = unparenthesised(if is_known { &binary.left } else { &binary.right });
-        }
-        let text = unseen.to_token_stream();
-        let is_variable = identifier(unseen).is_some_and(|name| self.frame.find(name).is_some());
-        let advice = match (unseen, last_two_segments(unseen)) {
-            _ if !self.is_independent(unseen) => {
-                return fail(bound, format!("{UNROLLED}: its bounds cannot depend on position"));
-            }
-            (Expr::Path(path), Some((_, name))) if !is_variable => {
-                let verb = if self.member_name(path).is_some() { "define it as" } else { "add" };
-                format!(
-                    "write the number itself, or {verb} `const {name}: usize = 4;` (with its value for 4) in this `impl` block and write `Self::{name}`"
-                )
-            }
-            _ => format!(
-                "write the number itself, as in `for i in 0..4`; if it varies, loop to its largest value and put the body in `if i < {}`",
-                bound.to_token_stream()
-            ),
-        };
-        fail(unseen, format!("{UNROLLED}, and a macro cannot see the value of `{text}`: {advice}"))
-    }
-}
-
-/// Why a loop needs a length that the macro can see.
-const UNROLLED: &str = "cidg unrolls a loop that involves the position";
-
-/// Whether this is a range, `list.iter()` or a chain of methods on one, rather than a list.
-fn is_iterator(mut expression: &Expr) -> bool {
-    while let Expr::MethodCall(call) = unparenthesised(expression) {
-        if call.method == "iter" || call.method == "into_iter" {
-            return true;
-        }
-        expression = &call.receiver;
-    }
-    matches!(unparenthesised(expression), Expr::Range(_))
-}
-
-fn unknown_length<T>(mut list: &Expr) -> Flow<T> {
-    while let Expr::Reference(reference) = list {
-        list = &reference.expr;
-    }
-    let text = list.to_token_stream();
-    let message = format!(
-        "{UNROLLED}, and a macro cannot see the length of `{text}`: write `for i in 0..4` (with that length for 4) and use `{text}[i]`"
-    );
-    fail(list, message)
 }

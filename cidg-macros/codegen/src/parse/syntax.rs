@@ -145,3 +145,25 @@ pub(super) fn is_word(token: &TokenTree, word: &str) -> bool {
 pub(super) fn is_symbol(token: &TokenTree, symbol: char) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == symbol)
 }
+
+/// Whether the expression takes its type from where it is used.
+pub fn is_inferred(expression: &Expr) -> bool {
+    match expression {
+        Expr::MethodCall(call) if call.method == "unwrap" || call.method == "expect" => {
+            is_inferred(&call.receiver)
+        }
+        Expr::MethodCall(call) => {
+            call.turbofish.is_none()
+                && ["into", "try_into", "parse", "sum", "product"]
+                    .iter()
+                    .any(|name| call.method == name)
+        }
+        Expr::Block(block) => {
+            matches!(block.block.stmts.last(), Some(syn::Stmt::Expr(last, None)) if is_inferred(last))
+        }
+        Expr::Call(call) => {
+            matches!(&*call.func, Expr::Path(function) if function.path.segments[0].ident == "Default")
+        }
+        _ => false,
+    }
+}

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use syn::Expr;
 
+use super::closure::Closure;
 use super::syntax::borrowed;
 use crate::graph::Id;
 
@@ -29,6 +30,8 @@ pub(super) enum Value {
     Borrowed(Rc<Value>),
     /// An expression of the host program, of a type that only rustc knows.
     Host(Rc<Expr>),
+    /// One that involves the position.
+    Closure(Rc<Closure>),
 }
 
 impl Value {

@@ -15,7 +15,7 @@ pub(super) struct Mentions {
     pub dependent: Option<Ident>,
     /// The mutable variables that it may change.
     changed: Vec<usize>,
-    facts: Facts,
+    pub facts: Facts,
 }
 
 impl Mentions {

@@ -2,13 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::Page;
 use super::expression::Text;
 use super::names::Names;
-use crate::graph::{AXES, Graph, Id, Op, Stage, TIME};
+use crate::graph::{AXES, Batch, Graph, Id, Op, Stage, TIME, Tap, Weight};
 use cidg_ir::schedule::{count_uses, order};
 
 /// An operand is folded into its user only while that stays this short.
 const MAX_EXPRESSION_WIDTH: usize = 64;
+
+/// About the operations that the code around a lookup takes.
+const LOOKUP: usize = 10;
 
 /// `let pattern = value;`
 pub struct Statement {
@@ -55,10 +59,20 @@ pub struct Body<'a> {
 impl<'a> Body<'a> {
     /// `stored` gives the field of `self` for the nodes that are already there.
     pub fn new(graph: &'a Graph, roots: &[Id], stored: &dyn Fn(Id) -> Option<&'a str>) -> Self {
-        let is_leaf = |id: Id| graph.operands(id).is_empty() || stored(id).is_some();
+        Self::within(graph, roots, stored, (Names::for_locals(), HashMap::new()))
+    }
+
+    /// The same for a loop's body, which sees the names and the `outer` values of the code around it.
+    fn within(
+        graph: &'a Graph,
+        roots: &[Id],
+        stored: &dyn Fn(Id) -> Option<&'a str>,
+        (names, outer): (Names, HashMap<Id, Reference>),
+    ) -> Self {
+        let is_leaf = |id: Id| graph.operands(id).is_empty() || stored(id).is_some() || outer.contains_key(&id);
         let mut body = Self {
             graph,
-            names: Names::for_locals(),
+            names,
             owners: owners(graph, roots, &is_leaf),
             temporaries: HashMap::new(),
             parts: HashMap::new(),
@@ -68,7 +82,7 @@ impl<'a> Body<'a> {
         let (leaves, order): (Vec<Id>, Vec<Id>) =
             order(graph, roots, &is_leaf).into_iter().partition(|&id| is_leaf(id));
         for id in leaves {
-            let reference = body.leaf(id, stored(id));
+            let reference = outer.get(&id).cloned().unwrap_or_else(|| body.leaf(id, stored(id)));
             body.references.insert(id, reference);
         }
 
@@ -81,7 +95,7 @@ impl<'a> Body<'a> {
                     body.parts.insert((operand, part), id);
                 } else if graph.op(operand).results() > 1 {
                     passed_whole.insert(operand);
-                } else if graph.facts(operand).stage < graph.facts(id).stage {
+                } else if graph.facts(operand).stage < graph.facts(id).stage || graph.batch(id).is_some() {
                     bound.insert(operand);
                 }
             }
@@ -90,8 +104,12 @@ impl<'a> Body<'a> {
             if matches!(graph.op(id), Op::Part(_)) {
                 continue;
             }
-            let reference = body.expression(id);
-            let is_wanted = uses[&id] > 1 || bound.contains(&id) || graph.name(id).is_some();
+            let batch = graph.batch(id);
+            let reference = match batch {
+                Some(batch) => body.batch(id, batch),
+                None => body.expression(id),
+            };
+            let is_wanted = uses[&id] > 1 || bound.contains(&id) || graph.name(id).is_some() || batch.is_some();
             if graph.op(id).results() > 1 {
                 body.bind_parts(id, reference, passed_whole.contains(&id));
             } else if is_wanted && reference.operations > 0 {
@@ -114,6 +132,7 @@ impl<'a> Body<'a> {
                 self.names.reserve(name);
                 return Reference::variable(name);
             }
+            (Op::Element { column, .. }, _) => Text::atom(format!("L::of(cidg_row[{column}])")),
             (Op::Constant(value), _) => Text::number(value.get()),
             (Op::Truth(value), _) => Text::atom(format!("always::<L>({value})")),
             (_, field) => Text::atom(format!("L::of(self.{})", field.unwrap_or_default())),
@@ -144,6 +163,38 @@ impl<'a> Body<'a> {
                 }
             }
         }
+    }
+
+    fn batch(&self, id: Id, batch: &Batch) -> Reference {
+        let operands = self.graph.operands(id);
+        let list = |ids: &[Id], body: &Self| {
+            ids.iter().map(|id| body.references[id].text.whole()).collect::<Vec<_>>().join(", ")
+        };
+        let (mut page, mut operations) = (Page::default(), LOOKUP);
+        match batch {
+            Batch::Lookups { along, taps } => {
+                page.open(format!("self.data.look_up([{}], {along:?}, const {{ &[", list(operands, self)));
+                taps.iter().for_each(|&tap| page.line(format!("{},", tap_text(tap))));
+                page.close("] })");
+            }
+            Batch::Totals { list: number, terms } => {
+                let outer = operands[2..].iter().map(|id| (*id, self.references[id].clone())).collect();
+                let body = Self::within(self.graph, terms, &|_| None, (self.names.clone(), outer));
+                let reads_row = |id| self.graph.is_in_loop(id, *number);
+                let row = if terms.iter().copied().any(reads_row) { "cidg_row" } else { "_" };
+                let rows = list(&operands[..2], self);
+                page.open(format!("self.data.total({number}, [{rows}], #[inline(always)] |{row}| {{"));
+                for Statement { pattern, value, .. } in &body.statements {
+                    page.line(format!("let {pattern} = {value};"));
+                }
+                page.line(format!("[{}]", list(terms, &body)));
+                page.close("})");
+                operations = 1 + body.statements.iter().map(|it| it.operations).sum::<usize>();
+            }
+        }
+        let only = if self.graph.op(id).results() == 1 { "[0]" } else { "" };
+        let reads = operands.iter().flat_map(|id| self.references[id].reads.clone()).collect();
+        Reference { text: Text::atom(format!("{}{only}", page.text.trim_end())), reads, operations }
     }
 
     fn fresh_name(&mut self, id: Id) -> String {
@@ -193,6 +244,12 @@ impl<'a> Body<'a> {
         }
         self.push(id, pattern, defines, value);
     }
+}
+
+fn tap_text(Tap { orders, weight, component }: Tap) -> String {
+    let derivatives: String = (0..3).map(|axis| format!(".by({axis})").repeat(orders[axis].into())).collect();
+    let weight = if weight == Weight::Even { String::new() } else { format!(".weighted(Weight::{weight:?})") };
+    format!("Tap::of({component}){derivatives}{weight}")
 }
 
 /// For each node, the name of its nearest user that has one.

@@ -15,6 +15,8 @@ pub(super) struct Fields {
     /// What the kernel's own code derives from those, once for a stepper.
     derived: Vec<Id>,
     names: HashMap<Id, String>,
+    /// Whether there is a field `data` too, with tables and lists.
+    pub has_data: bool,
 }
 
 impl Fields {
@@ -23,7 +25,11 @@ impl Fields {
         let mut derived = kernel.stored();
         derived.retain(|&id| !graph.operands(id).is_empty());
         let mut scope = Names::default();
-        let mut fields = Self { given: Vec::new(), derived, names: HashMap::new() };
+        let has_data = definition.has_data();
+        if has_data {
+            scope.reserve("data");
+        }
+        let mut fields = Self { given: Vec::new(), derived, names: HashMap::new(), has_data };
         for (parameter, id) in definition.parameters() {
             let name = scope.fresh(graph.name(id).unwrap_or_default());
             fields.given.push((parameter, name.clone()));
@@ -48,10 +54,13 @@ impl Fields {
 pub(super) fn print(kernel: &Kernel, fields: &Fields) -> String {
     let graph = &kernel.graph;
     let mut page = Page::default();
-    page.line("#[derive(Clone, Copy, Default)]");
+    page.line(if fields.has_data { "#[derive(Clone, Default)]" } else { "#[derive(Clone, Copy, Default)]" });
     page.open("pub struct Compiled {");
     fields.given.iter().for_each(|(_, name)| page.line(format!("pub {name}: f64,")));
     fields.derived.iter().for_each(|id| page.line(format!("{}: f64,", fields.names[id])));
+    if fields.has_data {
+        page.line("pub data: Data,");
+    }
     page.close("}");
     if fields.has_derived() {
         print_derive(&mut page, graph, fields);

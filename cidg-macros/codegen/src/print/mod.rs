@@ -5,19 +5,16 @@
 
 mod body;
 mod expression;
+mod host;
 mod host_text;
 mod kernel;
 mod names;
 mod routine;
 
-use std::collections::BTreeMap;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
 
-use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::{quote, quote_spanned};
-use syn::Expr;
-use syn::spanned::Spanned;
-
-use crate::parse::{Entry, Header, Host, Line, MOTIONS, Role};
+use crate::parse::{Entry, Header, Host, MOTIONS, Program, Role};
 use cidg_ir::motion::Motion;
 use cidg_ir::{Definition, Kernel};
 
@@ -35,12 +32,14 @@ struct Page {
 }
 
 impl Page {
-    fn line(&mut self, line: impl AsRef<str>) {
-        if !line.as_ref().is_empty() {
-            self.text += &"    ".repeat(self.depth);
+    fn line(&mut self, lines: impl AsRef<str>) {
+        for line in lines.as_ref().split('\n') {
+            if !line.is_empty() {
+                self.text += &"    ".repeat(self.depth);
+            }
+            self.text += line;
+            self.text.push('\n');
         }
-        self.text += line.as_ref();
-        self.text.push('\n');
     }
 
     fn open(&mut self, line: impl AsRef<str>) {
@@ -59,57 +58,46 @@ impl Page {
     }
 }
 
-/// The kernel's module and the trait implementations.
-pub fn print(
-    header: &Header,
-    entries: &[Entry],
-    host: &Host,
-    definition: &Definition,
-) -> syn::Result<TokenStream> {
-    let (fields, mut text) = print_motion(definition, Motion::default());
-    let items: TokenStream = text.parse()?;
-    let evaluate = evaluate_parameters(host, &fields);
-    let formatted = host_text::formatted(evaluate.clone());
-    let Header { root, root_in_module, generics, self_type, compiles, .. } = header;
-
-    let (mut modules, mut types) = (TokenStream::new(), TokenStream::new());
-    for ((name, type_name, motion), is_compiled) in MOTIONS.into_iter().zip(compiles) {
-        let [module, type_name] = [name, type_name].map(|name| Ident::new(name, Span::call_site()));
-        if !is_compiled {
-            types.extend(quote!(type #type_name = cidg_kernel::Tape;));
-            continue;
-        }
-        let (fields, own) = print_motion(definition, motion);
-        let (items, derived, carried) =
-            (own.parse::<TokenStream>()?, derived(&fields), carried(&fields));
-        modules.extend(quote!(pub mod #module { use super::*; #items #derived #carried }));
-        types.extend(quote!(type #type_name = cidg_kernel::#module::Compiled;));
-        text += &format!("\n// The module `{name}`.\n\n{own}");
-    }
-    let source = format!("{LEGEND}\n{formatted}\n{text}");
+/// The kernel's module and the trait implementations. With a second reading, rustc picks one of the two.
+pub fn print(header: &Header, program: &Program, with_matrices: Option<&Program>) -> syn::Result<TokenStream> {
+    let Header { root, generics, self_type, .. } = header;
     let (impl_generics, _, where_clause) = generics.split_for_impl();
-    let as_written = entries.iter().map(|entry| as_written(root, entry));
-    let (blueprint, carried) = (blueprint(definition, host, &fields), carried(&fields));
+    let silence = silence();
+    let (kernels, source) = match with_matrices {
+        None => {
+            let Printed { module, types, code, source } = Printed::new(header, program, false)?;
+            let generated = quote! {
+                #module
+                impl #impl_generics #root::__private::Generated for #self_type #where_clause {
+                    #types
+                    #silence
+                    fn cidg_kernel(&self) -> cidg_kernel::Compiled { #code cidg_compiled }
+                }
+            };
+            (generated, quote!(#source))
+        }
+        Some(second) => {
+            let chosen = quote!(<#self_type as #root::__private::Reading<CIDG_HAS_MATRIX>>);
+            let readings = [reading(header, program, false)?, reading(header, second, true)?];
+            let types = MOTIONS.map(|(_, name, _)| Ident::new(name, Span::call_site()));
+            let generated = quote! {
+                #(#readings)*
+                const CIDG_HAS_MATRIX: ::core::primitive::bool = #root::__private::prelude::has_matrix(
+                    <#self_type as #root::__private::Reading<true>>::cidg_reading,
+                );
+                impl #root::__private::Generated for #self_type #where_clause {
+                    type Kernel = #chosen::Kernel;
+                    #(type #types = #chosen::#types;)*
+                    fn cidg_kernel(&self) -> Self::Kernel { #chosen::cidg_reading(self).0 }
+                }
+            };
+            (generated, quote!(#chosen::SOURCE))
+        }
+    };
+    let as_written = program.entries.iter().map(|entry| as_written(root, entry));
     Ok(quote! {
         const _: () = {
-            // Constants such as ln 2 are printed in digits.
-            #[allow(clippy::approx_constant)]
-            mod cidg_kernel {
-                pub use #root_in_module::__private::prelude::*;
-                #items
-                #blueprint
-                #carried
-                #modules
-            }
-
-            impl #impl_generics #root::__private::Generated for #self_type #where_clause {
-                type Kernel = cidg_kernel::Compiled;
-                #types
-
-                // These statements are copies of the user's, where any lint is reported already.
-                #[allow(warnings, unused, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery)]
-                #evaluate
-            }
+            #kernels
 
             impl #impl_generics #root::__private::Written for #self_type #where_clause {
                 #(#as_written)*
@@ -120,6 +108,84 @@ pub fn print(
             }
         };
     })
+}
+
+/// The host program is a copy of the user's statements, where any lint is reported already.
+fn silence() -> TokenStream {
+    quote!(#[allow(warnings, unused, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery)])
+}
+
+fn reading(header: &Header, program: &Program, with_matrices: bool) -> syn::Result<TokenStream> {
+    let (Header { root, self_type, .. }, silence) = (header, silence());
+    let Printed { module, types, code, source } = Printed::new(header, program, true)?;
+    let kinds = host::kinds(&program.host);
+    let all = kinds.iter().fold(quote!(cidg_kernel::Is::<false>), |rest, kind| quote!((#kind, #rest)));
+    Ok(quote! {
+        const _: () = {
+            #module
+            impl #root::__private::Reading<#with_matrices> for #self_type {
+                const SOURCE: &'static ::core::primitive::str = #source;
+                #types
+                #silence
+                fn cidg_reading(&self) -> (cidg_kernel::Compiled, impl cidg_kernel::Kinds) {
+                    #(let #kinds = ::core::marker::PhantomData;)*
+                    #code
+                    (cidg_compiled, #all)
+                }
+            }
+        };
+    })
+}
+
+/// One reading of a model.
+struct Printed {
+    module: TokenStream,
+    /// The associated types of its kernels.
+    types: TokenStream,
+    /// The statements that fill `cidg_compiled`.
+    code: TokenStream,
+    source: String,
+}
+
+impl Printed {
+    /// A reading that `has_rival` may be the wrong one, and must then compile all the same.
+    fn new(header: &Header, program: &Program, has_rival: bool) -> syn::Result<Self> {
+        let (Program { graph, host, model, .. }, root) = (program, &header.root_in_module);
+        let label = |leaf| host.label(leaf);
+        let definition = &Definition::new(graph, model.potential, model.magnetism, model.electric_field, label);
+        let (fields, mut text) = print_motion(definition, Motion::default());
+        let items: TokenStream = text.parse()?;
+        let code = host::statements(host, definition, &fields, has_rival);
+        let formatted =
+            host_text::formatted(quote!(fn cidg_kernel(&self) -> cidg_kernel::Compiled { #code cidg_compiled }));
+
+        let (mut modules, mut types) = (TokenStream::new(), quote!(type Kernel = cidg_kernel::Compiled;));
+        for ((name, type_name, motion), is_compiled) in MOTIONS.into_iter().zip(header.compiles) {
+            let [module, type_name] = [name, type_name].map(|name| Ident::new(name, Span::call_site()));
+            if !is_compiled {
+                types.extend(quote!(type #type_name = cidg_kernel::Tape;));
+                continue;
+            }
+            let (fields, own) = print_motion(definition, motion);
+            let (items, derived, carried) = (own.parse::<TokenStream>()?, derived(&fields), carried(&fields));
+            modules.extend(quote!(pub mod #module { use super::*; #items #derived #carried }));
+            types.extend(quote!(type #type_name = cidg_kernel::#module::Compiled;));
+            text += &format!("\n// The module `{name}`.\n\n{own}");
+        }
+        let (blueprint, carried) = (blueprint(definition, host, &fields), carried(&fields));
+        let module = quote! {
+            // Constants such as ln 2 are printed in digits.
+            #[allow(clippy::approx_constant)]
+            mod cidg_kernel {
+                pub use #root::__private::prelude::*;
+                #items
+                #blueprint
+                #carried
+                #modules
+            }
+        };
+        Ok(Self { module, types, code, source: format!("{LEGEND}\n{formatted}\n{text}") })
+    }
 }
 
 fn print_motion(definition: &Definition, motion: Motion) -> (kernel::Fields, String) {
@@ -137,7 +203,7 @@ fn blueprint(definition: &Definition, host: &Host, fields: &kernel::Fields) -> T
         renamed.graph.rename(id, field.clone());
     }
     let (text, origins, overflows) =
-        (renamed.encode(), origins(host, fields), definition.may_overflow());
+        (renamed.encode(), host::origins(host, definition, fields), definition.may_overflow());
     let has_vector_potential = definition.has_vector_potential();
     quote! {
         static BLUEPRINT: Blueprint = Blueprint::encoded([#text, #origins], #overflows, #has_vector_potential);
@@ -152,6 +218,7 @@ fn given_names(fields: &kernel::Fields) -> impl Iterator<Item = Ident> {
 fn derived(fields: &kernel::Fields) -> TokenStream {
     let (names, places) = (given_names(fields), 0..fields.given.len());
     let derive = fields.has_derived().then(|| quote!(compiled.derive();));
+    let data = fields.has_data.then(|| quote!(compiled.data = model.data().clone();));
     quote! {
         impl Derived for Compiled {
             const IS_COMPILED: bool = true;
@@ -160,6 +227,7 @@ fn derived(fields: &kernel::Fields) -> TokenStream {
             fn derived(model: &dyn Carried, _motion: Motion) -> Self {
                 let (mut compiled, values) = (Self::default(), model.parameters());
                 #(compiled.#names = values[#places];)*
+                #data
                 #derive
                 compiled
             }
@@ -169,8 +237,11 @@ fn derived(fields: &kernel::Fields) -> TokenStream {
 
 fn carried(fields: &kernel::Fields) -> TokenStream {
     let names = given_names(fields);
+    let data = fields.has_data.then(|| quote!(fn data(&self) -> &Data { &self.data }));
     quote! {
         impl Carried for Compiled {
+            #data
+
             fn blueprint(&self) -> &Blueprint {
                 &BLUEPRINT
             }
@@ -179,109 +250,6 @@ fn carried(fields: &kernel::Fields) -> TokenStream {
                 ::std::vec![#(self.#names),*]
             }
         }
-    }
-}
-
-/// The function that runs the user's position-independent code and fills the kernel's fields.
-fn evaluate_parameters(host: &Host, fields: &kernel::Fields) -> TokenStream {
-    let compiled = Ident::new("cidg_compiled", Span::call_site());
-    let code = host_program(host, fields, |field, value, axis| {
-        let span = Span::call_site().located_at(value.span());
-        let (number, vector) = if is_inferred(value) {
-            (quote!(::<f64>), quote!(::<[f64; 3]>))
-        } else {
-            Default::default()
-        };
-        let value = crate::parse::borrowed(value.clone());
-        let read = match axis {
-            Some(axis) => quote_spanned!(span=> cidg_kernel::component #vector(#value, #axis)),
-            None => quote_spanned!(span=> cidg_kernel::number #number(#value)),
-        };
-        quote!(#compiled.#field = #read;)
-    });
-    let derive = fields.has_derived().then(|| quote!(#compiled.derive();));
-    quote! {
-        fn cidg_kernel(&self) -> cidg_kernel::Compiled {
-            let mut #compiled = cidg_kernel::Compiled::default();
-            #code
-            #derive
-            #compiled
-        }
-    }
-}
-
-/// The same as plain assignments, for the outline.
-fn origins(host: &Host, fields: &kernel::Fields) -> String {
-    let code = host_program(host, fields, |field, value, axis| match axis {
-        Some(axis) => quote!(#field = (#value)[#axis];),
-        None => quote!(#field = #value;),
-    });
-    let text = host_text::formatted(quote!(fn origins() { #code }));
-    text.lines()
-        .filter_map(|line| line.strip_prefix("    "))
-        .filter(|line| !is_idle(line))
-        .map(|line| format!("{line}\n"))
-        .collect()
-}
-
-/// A check for rustc, or a variable that is stored under its own name.
-fn is_idle(line: &str) -> bool {
-    let sides = line.trim().strip_suffix(';').and_then(|line| line.split_once(" = "));
-    line.contains("cidg_kernel::same_function(") || sides.is_some_and(|(left, right)| left == right)
-}
-
-/// The host program, with what `store` makes of each field, its value and its component.
-fn host_program(
-    host: &Host,
-    fields: &kernel::Fields,
-    store: impl Fn(Ident, &Expr, Option<Literal>) -> TokenStream,
-) -> TokenStream {
-    let mut stores: BTreeMap<usize, TokenStream> = BTreeMap::new();
-    for (parameter, field) in &fields.given {
-        let (field, axis) =
-            (Ident::new(field, Span::call_site()), parameter.axis.map(Literal::usize_unsuffixed));
-        stores.entry(parameter.slot).or_default().extend(store(
-            field,
-            host.expression(parameter.slot),
-            axis,
-        ));
-    }
-    let flags = host.flags().values();
-    let mut code = quote!(#(let mut #flags = false;)*);
-    let mut enclosing = Vec::new();
-    for line in host.lines() {
-        match line {
-            Line::Code(tokens) => code.extend(tokens.clone()),
-            Line::Store(slot) => code.extend(stores.remove(slot)),
-            Line::Open => enclosing.push(std::mem::take(&mut code)),
-            Line::Close => {
-                let block = std::mem::replace(&mut code, enclosing.pop().unwrap_or_default());
-                code.extend(quote!({ #block }));
-            }
-        }
-    }
-    code
-}
-
-/// Whether the expression takes its type from where it is used.
-fn is_inferred(expression: &Expr) -> bool {
-    match expression {
-        Expr::MethodCall(call) if call.method == "unwrap" || call.method == "expect" => {
-            is_inferred(&call.receiver)
-        }
-        Expr::MethodCall(call) => {
-            call.turbofish.is_none()
-                && ["into", "try_into", "parse", "sum", "product"]
-                    .iter()
-                    .any(|name| call.method == name)
-        }
-        Expr::Block(block) => {
-            matches!(block.block.stmts.last(), Some(syn::Stmt::Expr(last, None)) if is_inferred(last))
-        }
-        Expr::Call(call) => {
-            matches!(&*call.func, Expr::Path(function) if function.path.segments[0].ident == "Default")
-        }
-        _ => false,
     }
 }
 

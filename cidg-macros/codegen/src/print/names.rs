@@ -9,7 +9,7 @@ const RESERVED: &str = "x y z x0 y0 z0 vx vy vz ux uy uz tau k iteration fma sqr
     recip_sqrt mul_or_zero signum select unless always slope_derivatives powf atan2 cbrt hypot";
 
 /// The names that are taken in one scope, each with the last number that was appended to it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Names(HashMap<String, usize>);
 
 /// The keywords of every edition. Asking syn would tie `SOURCE` to its version.

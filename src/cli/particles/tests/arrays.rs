@@ -3,7 +3,7 @@ use super::*;
 fn npy(descr: &str, fortran: bool, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
     let order = if fortran { "True" } else { "False" };
     let text = format!("{{'descr': {descr}, 'fortran_order': {order}, 'shape': {shape}, }}\n");
-    let header = [npy::MAGIC, &[1, 0], &(text.len() as u16).to_le_bytes(), text.as_bytes()];
+    let header = [MAGIC, &[1, 0], &(text.len() as u16).to_le_bytes(), text.as_bytes()];
     header.concat().into_iter().chain(data).collect()
 }
 
@@ -63,7 +63,7 @@ fn an_unfit_array_is_refused_with_the_cause() {
         (plain("[('x', '<f8')]", "(12,)"), "no column y, z"),
         (npy("'|V0'", false, "(1000000000000, 6)", []), "the type"),
         (npy("'<f8'", false, "(0, 6)", []), "no particles"),
-        ([npy::MAGIC, &[2, 0, 255, 255, 255, 255]].concat(), "claims 4294967295 bytes"),
+        ([MAGIC, &[2, 0, 255, 255, 255, 255]].concat(), "claims 4294967295 bytes"),
         (not_finite, "row 1, x is NaN"),
     ] {
         let error = read(bytes).expect_err(expected);

@@ -11,6 +11,7 @@ use super::clock::Clock;
 use super::control::Waypoint;
 use super::record::{End, Event, Kind, Reason};
 use crate::stepping::driver::Run;
+use crate::stepping::edge;
 use crate::stepping::error::{Error, Fault};
 use crate::stepping::peaks::Peaks;
 use crate::stepping::state::State;
@@ -192,7 +193,10 @@ impl<'a> Flight<'a> {
     /// Books whole steps, or their failure, and says whether the particle flies on.
     pub fn moved(&mut self, attempt: Attempt, sink: Sink<'_>) -> io::Result<bool> {
         if self.clock.has_stalled() {
-            let error = Fault::NotFinite.at(0, self.end.state.position().into(), self.clock.step());
+            let (fields, state) = (self.tracer.engine.fields(), &self.end.state);
+            let span = self.tracer.run(self.clock.step(), 1).span(self.clock.time());
+            let fault = edge::blame(fields, state, span, Fault::NotFinite);
+            let error = fault.at(0, state.position().into(), span.tau);
             return self.stop(self.failure(error), self.clock.time(), sink);
         }
         if self.tracer.looks_at_every_step() {

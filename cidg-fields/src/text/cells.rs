@@ -8,14 +8,14 @@ const SPREADSHEET_ERRORS: [&str; 9] =
     ["#N/A", "#NV", "#DIV/0!", "#VALUE!", "#WERT!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Delimiter {
+pub enum Delimiter {
     Char(char),
     /// Any run of white space.
     Spaces,
 }
 
 /// The cells of a line, without quotes and outer spaces.
-pub(super) struct Split<'a> {
+pub struct Split<'a> {
     pub cells: Vec<&'a str>,
     /// Whether the line ends within quotes.
     pub open: bool,
@@ -106,7 +106,7 @@ impl Split<'_> {
 }
 
 /// The text of a line that is a comment. A spreadsheet may have put it in quotes.
-pub(super) fn comment(text: &str) -> Option<&str> {
+pub fn comment(text: &str) -> Option<&str> {
     let text = text.trim_start_matches(' ');
     let text = text.strip_prefix('"').unwrap_or(text).trim_start();
     let is_error = SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error));
@@ -115,7 +115,7 @@ pub(super) fn comment(text: &str) -> Option<&str> {
 }
 
 /// A line without the comment at its end.
-pub(super) fn without_remark(text: &str) -> &str {
+pub fn without_remark(text: &str) -> &str {
     let is_remark = |&(index, c): &(usize, char)| {
         let after_space = text[..index].ends_with(char::is_whitespace);
         // "50%" and "5!" are not 50 and 5.

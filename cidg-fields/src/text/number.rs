@@ -6,13 +6,15 @@ use super::{Flaw, quoted};
 /// Marks that can only group digits.
 const GROUPING: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(in crate::cli) enum DecimalMark {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecimalMark {
     Point,
     Comma,
 }
 
 impl DecimalMark {
+    pub const ALL: [Self; 2] = [Self::Point, Self::Comma];
+
     fn char(self) -> char {
         if self == Self::Point { '.' } else { ',' }
     }
@@ -21,13 +23,13 @@ impl DecimalMark {
         if self == Self::Point { Self::Comma } else { Self::Point }
     }
 
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         if self == Self::Point { "point" } else { "comma" }
     }
 }
 
 /// Whether a cell is a number under either mark. NaN counts, to be refused as a value.
-pub(super) fn is_number(cell: &str) -> bool {
+pub fn is_number(cell: &str) -> bool {
     value(cell, DecimalMark::Point).or_else(|| value(cell, DecimalMark::Comma)).is_some()
 }
 
@@ -72,7 +74,7 @@ struct Witness {
 }
 
 /// Reads the numbers of one file, and learns its decimal mark from them.
-pub(super) struct Numbers {
+pub struct Numbers {
     told: Option<DecimalMark>,
     /// For each mark, whether there is a cell in which it can only be the decimal one.
     certain: [bool; 2],
@@ -128,7 +130,7 @@ impl Numbers {
     }
 
     /// Refuses a number such as 1.234, unless the file leaves no doubt about its mark.
-    pub fn finish(&self, delimiter: Delimiter) -> Result<(), Flaw> {
+    pub fn finish(&self, delimiter: Delimiter, options: &str) -> Result<(), Flaw> {
         let usual = usize::from(delimiter == Delimiter::Char(';'));
         for (mark, doubtful) in self.doubtful.iter().enumerate() {
             let Some(Witness { line, column, cell }) = doubtful else { continue };
@@ -136,12 +138,35 @@ impl Numbers {
             if has_rival || !(self.certain[mark] || mark == usual) {
                 let message = format!(
                     "{} may be a fraction or a number of thousands, and the rest of the file does \
-                     not settle it: add --decimal point or --decimal comma",
+                     not settle it: add {options}",
                     quoted(cell)
                 );
                 return Err(Flaw::new(*line, *column, message));
             }
         }
         Ok(())
+    }
+}
+
+/// Tells a last number that was cut short, in a file whose numbers all have one length.
+#[derive(Default)]
+pub struct Lengths {
+    last: usize,
+    /// How many in a row had that length.
+    alike: usize,
+    is_shorter: bool,
+}
+
+impl Lengths {
+    pub fn note(&mut self, number: &str) {
+        let length = number.trim_start_matches(['+', '-']).len();
+        self.is_shorter = length < self.last && self.alike >= 8 && !number.ends_with(['n', 'N']);
+        (self.last, self.alike) = (length, if length == self.last { self.alike + 1 } else { 1 });
+    }
+
+    /// Refuses the last number, if nothing follows it in the file.
+    pub fn check(&self, line: usize) -> Result<(), Flaw> {
+        let message = "the file is cut short, in the middle of a number";
+        if self.is_shorter { Err(Flaw::new(line, 0, message)) } else { Ok(()) }
     }
 }

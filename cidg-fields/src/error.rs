@@ -1,23 +1,28 @@
-//! The one error of model files.
+//! The one error of model files and field files.
 
 use std::fmt;
 
 use crate::fault::Fault;
+use crate::text::Flaw;
 
-/// Why a model file cannot be read, or a parameter cannot be set.
+/// Why a model file or a field file cannot be read, a parameter cannot be set, or a model cannot be tabulated.
 ///
-/// It prints the file, the line and the column, and underlines the place.
+/// It prints the file, the line and the column, and in a model file underlines the place.
 #[derive(Clone)]
 pub struct ModelFileError {
     report: String,
 }
 
 impl ModelFileError {
-    pub(super) fn new(file: &str, message: impl fmt::Display) -> Self {
+    pub(crate) fn new(file: &str, message: impl fmt::Display) -> Self {
         Self { report: format!("{file}: {message}") }
     }
 
-    pub(super) fn at(file: &str, text: &str, fault: &Fault) -> Self {
+    pub(crate) fn of_flaw(file: &str, flaw: &Flaw) -> Self {
+        Self { report: flaw.describe(file) }
+    }
+
+    pub(crate) fn at(file: &str, text: &str, fault: &Fault) -> Self {
         let (line, column) = fault.position(text);
         Self::new(&format!("{file}:{line}:{column}"), fault.show(text))
     }

@@ -2,7 +2,7 @@
 
 use super::literal::{self, Literal};
 
-pub(super) struct Array {
+pub struct Array {
     pub dtype: DType,
     pub shape: Vec<usize>,
     pub is_by_columns: bool,
@@ -11,7 +11,7 @@ pub(super) struct Array {
 }
 
 #[derive(Clone)]
-pub(super) struct DType {
+pub struct DType {
     pub form: Form,
     /// In bytes.
     pub size: usize,
@@ -19,7 +19,7 @@ pub(super) struct DType {
 }
 
 #[derive(Clone)]
-pub(super) enum Form {
+pub enum Form {
     /// By its code, such as `<f8`.
     Plain(String),
     Repeated(Vec<usize>, Box<DType>),

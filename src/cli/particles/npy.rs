@@ -1,41 +1,14 @@
 //! Reads a table from NumPy's `.npy` format.
 
-mod array;
-mod literal;
+use std::io::Read;
 
-use std::fmt::Display;
-use std::io::{self, Read};
-
-use array::{Array, DType, Form};
+use cidg_fields::text::npy::{Array, Column, Form, flaw, named_columns, read_header, truncated};
 
 use super::header::Header;
 use super::{COLUMNS, Flaw, Kind, Options, Table, doubts};
 
-pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
-const MAX_HEADER: u32 = 1 << 16;
-
-/// Where in the data the values of a column are, in bytes.
-struct Column {
-    dtype: DType,
-    offset: usize,
-    stride: usize,
-}
-
-fn flaw(message: impl Into<String>) -> Flaw {
-    Flaw::new(0, 0, message)
-}
-
-fn damaged(cause: impl Display) -> Flaw {
-    flaw(format!("this NumPy file is damaged: {cause}"))
-}
-
 pub(super) fn parse(input: &mut dyn Read, kind: Kind, options: Options) -> Result<Table, Flaw> {
     let array = read_header(input)?;
-    if array.dtype.has_objects {
-        return Err(flaw(
-            "the array holds Python objects: save it as numbers, with .astype(float)",
-        ));
-    }
     let size = array.dtype.size;
     let data = read_data(input, array.count.saturating_mul(size) as u64)?;
     let (count, names, columns): (_, Vec<String>, Vec<Column>) =
@@ -54,7 +27,7 @@ pub(super) fn parse(input: &mut dyn Read, kind: Kind, options: Options) -> Resul
         kind.refined(options.motion, |kind| Header::of_names(names.clone(), kind).is_complete())?;
     let header = Header::of_names(names, kind);
     let places = header.places()?;
-    header.check_units(&places, options.si)?;
+    header.check_units(&places, options)?;
 
     let mut readers = Vec::new();
     let clock = header.clock(options);
@@ -88,38 +61,12 @@ pub(super) fn parse(input: &mut dyn Read, kind: Kind, options: Options) -> Resul
     })
 }
 
-fn read_header(input: &mut dyn Read) -> Result<Array, Flaw> {
-    let mut take = |count: usize| {
-        let mut bytes = vec![0; count];
-        input.read_exact(&mut bytes).map(|()| bytes).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => damaged("it ends within its header"),
-            _ => error.into(),
-        })
-    };
-    let version = take(MAGIC.len() + 2)?[MAGIC.len()];
-    if !(1..=3).contains(&version) {
-        return Err(damaged(format!("its version is {version}")));
-    }
-    let length_bytes = take(if version == 1 { 2 } else { 4 })?;
-    let length = length_bytes.iter().rfold(0, |length, &byte| length << 8 | u32::from(byte));
-    if length > MAX_HEADER {
-        return Err(damaged(format!("its header claims {length} bytes")));
-    }
-    let text = take(length as usize)?;
-    // Before version 3 the names are in Latin-1.
-    let text = String::from_utf8(text)
-        .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect());
-    Array::parse(&text).ok_or_else(|| damaged("its header cannot be read"))
-}
-
 /// Memory grows only with the bytes that are really there.
 fn read_data(input: &mut dyn Read, expected: u64) -> Result<Vec<u8>, Flaw> {
     let mut data = Vec::new();
     let found = input.take(expected.saturating_add(1)).read_to_end(&mut data)? as u64;
     if found < expected {
-        return Err(damaged(format!(
-            "it has {found} of the {expected} bytes that its shape needs"
-        )));
+        return Err(truncated(found, expected));
     }
     if found > expected {
         return Err(flaw("more data follow the array: save all rows as one array"));
@@ -150,19 +97,3 @@ fn plain_columns(array: &Array, size: usize, kind: Kind) -> Result<(usize, Vec<C
     Ok((count, (0..width).map(column).collect()))
 }
 
-/// A field of three numbers, such as `position`, gives `position_x` and so on.
-fn named_columns(fields: &[(String, DType)], stride: usize) -> Vec<(String, Column)> {
-    let parts = fields.iter().flat_map(|(name, dtype)| match &dtype.form {
-        Form::Repeated(shape, part) if shape == &[3] => {
-            COLUMNS[..3].iter().map(|axis| (format!("{name}_{axis}"), (**part).clone())).collect()
-        }
-        _ => vec![(name.clone(), dtype.clone())],
-    });
-    let mut end = 0;
-    let place = |(name, dtype): (String, DType)| {
-        let offset = end;
-        end += dtype.size;
-        (name, Column { dtype, offset, stride })
-    };
-    parts.map(place).collect()
-}

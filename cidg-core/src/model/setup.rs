@@ -1,6 +1,6 @@
-//! What can be wrong with the description of a run.
+//! What can be wrong with the description of a table or a run.
 
-/// Why a species, a start, a source or a tracer could not be made.
+/// Why a spline, a species, a start, a source or a tracer could not be made.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SetupError {

@@ -7,7 +7,7 @@ use super::Flaw;
 const MAX_LINE: usize = 1 << 20;
 
 /// A line without its ending, or several that a quoted cell joins.
-pub(super) struct Line {
+pub struct Line {
     pub number: usize,
     pub text: String,
 }
@@ -28,11 +28,13 @@ enum Encoding {
     Wide { width: usize, big_endian: bool },
 }
 
-pub(super) struct Lines<'a> {
+pub struct Lines<'a> {
     reader: BufReader<Chain<Cursor<Vec<u8>>, &'a mut dyn Read>>,
     encoding: Encoding,
     number: usize,
     after_carriage_return: bool,
+    /// Whether the file has ended without ending its last line.
+    pub ends_abruptly: bool,
 }
 
 impl<'a> Lines<'a> {
@@ -55,7 +57,7 @@ impl<'a> Lines<'a> {
             _ => Encoding::Bytes,
         };
         let reader = BufReader::with_capacity(1 << 16, Cursor::new(head).chain(input));
-        Ok(Self { reader, encoding, number: 0, after_carriage_return: false })
+        Ok(Self { reader, encoding, number: 0, after_carriage_return: false, ends_abruptly: false })
     }
 
     fn next_line(&mut self) -> Result<Option<Line>, Flaw> {
@@ -80,6 +82,7 @@ impl<'a> Lines<'a> {
                 return Ok(None);
             }
             if !ends_crlf {
+                self.ends_abruptly = ending.is_none();
                 return Ok(Some(Line { number: self.number, text }));
             }
         }
@@ -127,7 +130,7 @@ impl<'a> Lines<'a> {
     }
 
     fn check_length(&self, length: usize) -> Result<(), Flaw> {
-        let message = "the line is longer than 1 MB: give each particle a line of its own";
+        let message = "the line is longer than 1 MB: give each row a line of its own";
         if length > MAX_LINE { Err(Flaw::new(self.number + 1, 0, message)) } else { Ok(()) }
     }
 }

@@ -9,8 +9,8 @@ use super::lines::{Line, Lines};
 /// A quotation mark that is not closed within so many lines is taken for a stray one.
 const MAX_LINES: usize = 1000;
 
-pub(super) struct Records<'a> {
-    lines: Lines<'a>,
+pub struct Records<'a> {
+    pub lines: Lines<'a>,
     /// Lines that were read ahead.
     waiting: VecDeque<Line>,
     /// Until this is known, a cell may begin after any.
