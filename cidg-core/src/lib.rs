@@ -11,6 +11,7 @@ mod tracing;
 
 pub use checking::{Report, verify};
 pub use model::Model;
+pub use model::setup::SetupError;
 pub use model::sum::Sum;
 pub use model::table::{Axis, Spline};
 pub use numbers::math::special;
@@ -21,7 +22,6 @@ pub use stepping::motion::SPEED_OF_LIGHT;
 pub use stepping::state::State;
 pub use stepping::stepper::Stepper;
 pub use tracing::gyration::Diagnostics;
-pub use model::setup::SetupError;
 pub use tracing::source::Source;
 pub use tracing::species::Species;
 pub use tracing::trace;
@@ -58,7 +58,9 @@ pub mod __private {
             CentreKernel, CentreNewton, Kernel, Matrix, Newton, Rates, Routines, Span, Traits,
             iteration,
         };
-        pub use crate::model::parameter::{Is, Kinds, column, component, factor, has_matrix, note_kind, number, same_function};
+        pub use crate::model::parameter::{
+            Is, Kinds, column, component, factor, has_matrix, note_kind, number, same_function,
+        };
         pub use crate::model::tape::Tape;
         pub use crate::numbers::lane::{Lane, Mask, Portable};
         pub use crate::numbers::math::functions::*;

@@ -36,7 +36,11 @@ impl Catalogue {
     }
 
     /// The model of that name, with its parameters set. It tells of its files, or if `quiet` only warns.
-    pub fn configure(&mut self, args: &ModelArgs, quiet: bool) -> Result<&mut dyn AnyProblem, Failure> {
+    pub fn configure(
+        &mut self,
+        args: &ModelArgs,
+        quiet: bool,
+    ) -> Result<&mut dyn AnyProblem, Failure> {
         let problem = self.find(&args.model)?;
         for (name, value) in &args.set {
             let parameters = &problem.defaults().parameters;

@@ -72,7 +72,8 @@ pub(super) fn run(problem: &dyn AnyProblem, args: &FieldArgs) -> Result<(), Fail
         if files.iter().any(|plot| plot.collides_with(&stdout)) {
             return Err("the table and --plot both go to the standard output".into());
         }
-        let (mut table, mut undefined, mut outside) = (TableWriter::new(stdout, false, &[], &HEADER)?, 0, 0);
+        let (mut table, mut undefined, mut outside) =
+            (TableWriter::new(stdout, false, &[], &HEADER)?, 0, 0);
         for point in points {
             let row = probe.row(point);
             if probe.engine.fields().at(probe.time).is_outside_table(point) {
@@ -84,7 +85,10 @@ pub(super) fn run(problem: &dyn AnyProblem, args: &FieldArgs) -> Result<(), Fail
         }
         files.push(table.finish()?);
         if outside > 0 {
-            warn(format!("a table has no values at {}: those are outside it, and NaN", counted(outside, "point")));
+            warn(format!(
+                "a table has no values at {}: those are outside it, and NaN",
+                counted(outside, "point")
+            ));
         }
         if undefined > 0 {
             warn(format!("the fields are not finite at {}", counted(undefined, "point")));

@@ -167,7 +167,9 @@ impl CommandLine {
             Action::Verify { model, motion, region } => {
                 catalogue::verify(problems.configure(&model, false)?, &motion, region)
             }
-            Action::Run(args) => run::run(problems.configure(&args.model, args.outputs.quiet)?, &args),
+            Action::Run(args) => {
+                run::run(problems.configure(&args.model, args.outputs.quiet)?, &args)
+            }
         }
     }
 }

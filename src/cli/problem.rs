@@ -243,14 +243,16 @@ impl Problem<ModelFile> {
     pub(super) fn of_file(path: &str) -> Result<Self, Failure> {
         let model = ModelFile::open(path)?;
         let names: Vec<String> = model.parameters().map(|(name, _)| name.to_owned()).collect();
-        let mut problem = Self { notes: ModelFile::notes, ..Self::new(path, model.clone()) }.with_description("A model file");
+        let mut problem = Self { notes: ModelFile::notes, ..Self::new(path, model.clone()) }
+            .with_description("A model file");
         problem.defaults.region = model.region().map(|region| region.map(|[low, high]| low..=high));
         problem.defaults.has_sources = model.has_sources();
         if let Some(equilibrium) = model.equilibrium().cloned() {
             problem.defaults.equilibrium = Some(equilibrium.clone());
             problem = problem.with_plot_axes("R,z").with_plot_axes("x,y");
             if !equilibrium.limiter().is_empty() {
-                problem = problem.with_wall("limiter", move |_, position| equilibrium.clearance(position));
+                problem = problem
+                    .with_wall("limiter", move |_, position| equilibrium.clearance(position));
             }
         }
         Ok(names.into_iter().enumerate().fold(problem, |problem, (index, name)| {

@@ -9,9 +9,12 @@
 mod axes;
 mod broken;
 mod hard_cases;
+mod lists;
+mod matrices;
 mod overflow;
 mod parameters;
 mod reference;
+mod splines;
 mod syntax;
 mod vectors;
 

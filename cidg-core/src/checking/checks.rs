@@ -81,7 +81,9 @@ pub(super) fn run(
         ));
     }
     if engines.iter().any(|engine| engine.centre().is_some()) && checker.centres == 0 {
-        let obstacle = format!("there is no guiding centre anywhere in {region:?}, as B vanishes or is not finite");
+        let obstacle = format!(
+            "there is no guiding centre anywhere in {region:?}, as B vanishes or is not finite"
+        );
         checker.report.obstacle.get_or_insert(obstacle);
     }
     checker.report
@@ -99,8 +101,10 @@ fn time_of(subject: Subject<'_>, n: u32, at: Point) -> f64 {
     if !subject.kernel.field_traits().timed {
         return 0.0;
     }
-    let (share, period) =
-        (scattered(n, 3).x, std::f64::consts::TAU / subject.kernel.oscillation(at.into(), 0.0, 0.0));
+    let (share, period) = (
+        scattered(n, 3).x,
+        std::f64::consts::TAU / subject.kernel.oscillation(at.into(), 0.0, 0.0),
+    );
     if period.is_normal() { share * period } else { 10_f64.powf(18.0 * share - 15.0) }
 }
 

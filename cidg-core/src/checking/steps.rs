@@ -108,7 +108,11 @@ impl Checker<'_> {
         span: Span<f64>,
     ) -> Option<()> {
         // Where no force does work, the root has the old γ, and so the kernel takes that throughout.
-        let last = if self.subject.kernel.field_traits().keeps_speed { velocity } else { velocity + 2.0 * u };
+        let last = if self.subject.kernel.field_traits().keeps_speed {
+            velocity
+        } else {
+            velocity + 2.0 * u
+        };
         let mean_gamma = 0.5 * (gamma(span, velocity) + gamma(span, last));
         let (w, tau) = ((velocity + u) / mean_gamma, span.tau);
         let middle = at + 0.5 * tau * if at_boris_point { velocity / mean_gamma } else { w };

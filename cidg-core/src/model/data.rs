@@ -79,7 +79,11 @@ impl Data {
 
     /// The rows from the first up to the end. A branch that the parameters rule out has none.
     #[inline(always)]
-    pub(super) fn each_row(&self, list: u32, [first, end]: [usize; 2]) -> impl Iterator<Item = &[f64]> {
+    pub(super) fn each_row(
+        &self,
+        list: u32,
+        [first, end]: [usize; 2],
+    ) -> impl Iterator<Item = &[f64]> {
         let list = self.lists.get(list as usize);
         let (numbers, width) = list.map_or((&[][..], 0), |list| (&list.numbers[..], list.width));
         (first..end).map(move |row| &numbers[row * width..][..width])
@@ -116,7 +120,12 @@ impl Data {
         }
         let places = const { &Request::in_order::<N>() };
         let outputs = outputs.as_flattened_mut();
-        self.read(shared(operands[0]), &Request { along, taps, places, lanes: L::WIDTH }, &inputs[..M - 1], outputs);
+        self.read(
+            shared(operands[0]),
+            &Request { along, taps, places, lanes: L::WIDTH },
+            &inputs[..M - 1],
+            outputs,
+        );
         let mut results = [L::of(0.0); N];
         for (index, result) in results.iter_mut().enumerate() {
             *result = L::load(&outputs[index * L::WIDTH..]);
@@ -125,7 +134,13 @@ impl Data {
     }
 
     #[inline]
-    pub(super) fn read(&self, table: usize, request: &Request<'_>, inputs: &Inputs, outputs: &mut [f64]) {
+    pub(super) fn read(
+        &self,
+        table: usize,
+        request: &Request<'_>,
+        inputs: &Inputs,
+        outputs: &mut [f64],
+    ) {
         match self.tables.get(table) {
             Some(table) => table.read(request, inputs, outputs),
             None => (0..request.lanes).for_each(|lane| request.refuse(lane, outputs)),

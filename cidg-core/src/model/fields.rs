@@ -64,7 +64,9 @@ impl<K: Kernel> Fields for K {
     }
 
     fn oscillation(&self, position: Vector, time: f64, speed: f64) -> f64 {
-        self.tempo(position.map(Portable::of), Portable::of(time), Portable::of(speed * speed)).get().sqrt()
+        self.tempo(position.map(Portable::of), Portable::of(time), Portable::of(speed * speed))
+            .get()
+            .sqrt()
     }
 }
 

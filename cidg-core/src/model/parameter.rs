@@ -9,7 +9,7 @@ use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
 #[diagnostic::on_unimplemented(
     message = "cidg needs an `f64` here, not `{Self}`",
     label = "this is combined with a value that depends on position",
-    note = "write out its components, or convert it with `as f64`"
+    note = "write out its components, or convert it with `as f64`; in a generic model, turn a vector with `transform_vector` or `tr_mul`"
 )]
 pub trait Number {
     /// The number.

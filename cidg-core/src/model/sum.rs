@@ -49,12 +49,18 @@ impl<A: Written, B: Written> Written for Sum<A, B> {
     }
 
     fn magnetism_as_written(&self, position: [f64; 3], time: f64) -> Magnetism {
-        let (a, b) = (self.0.magnetism_as_written(position, time), self.1.magnetism_as_written(position, time));
+        let (a, b) = (
+            self.0.magnetism_as_written(position, time),
+            self.1.magnetism_as_written(position, time),
+        );
         let vector_potential = a.vector_potential.into_iter().chain(b.vector_potential).reduce(add);
         Magnetism { field: add(a.field, b.field), vector_potential }
     }
 
     fn electric_field_as_written(&self, position: [f64; 3], time: f64) -> [f64; 3] {
-        add(self.0.electric_field_as_written(position, time), self.1.electric_field_as_written(position, time))
+        add(
+            self.0.electric_field_as_written(position, time),
+            self.1.electric_field_as_written(position, time),
+        )
     }
 }

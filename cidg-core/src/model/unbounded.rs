@@ -90,7 +90,8 @@ impl Unbounded {
     ) -> ([f64; N], bool) {
         let given = expression.arguments.iter().zip(arguments);
         let values = given.map(|(&id, &value)| (id, [Wide::new(value); _])).collect();
-        let mut evaluation = Evaluation { graph: &self.graph, reading, data, values, is_outside: false };
+        let mut evaluation =
+            Evaluation { graph: &self.graph, reading, data, values, is_outside: false };
         evaluation.run(&expression.nodes, None, &[]);
         let root = |root: usize| evaluation.values[&expression.roots[root]][0].get();
         (std::array::from_fn(root), evaluation.is_outside)
@@ -120,7 +121,9 @@ impl Evaluation<'_> {
                         operands.extend(&self.values[operand][..graph.op(*operand).results()]);
                     }
                     let single = self.look_up(op, &operands);
-                    match single.or_else(|| arithmetic(op, &operands, self.reading == Reading::Flat)) {
+                    match single
+                        .or_else(|| arithmetic(op, &operands, self.reading == Reading::Flat))
+                    {
                         Some(value) => [value; _],
                         None => function(op, &operands),
                     }
@@ -134,7 +137,8 @@ impl Evaluation<'_> {
     }
 
     fn total(&mut self, list: u32, operands: &[Id]) -> Wide {
-        let (rows, term) = ([0, 1].map(|end| self.values[&operands[end]][0].get() as usize), operands[2]);
+        let (rows, term) =
+            ([0, 1].map(|end| self.values[&operands[end]][0].get() as usize), operands[2]);
         let (nodes, mut sum) = (self.graph.reachable(&[term], |_| true), Wide::new(0.0));
         for row in self.data.each_row(list, rows) {
             self.run(&nodes, Some(list), row);

@@ -149,7 +149,8 @@ fn outruns_light<L: Lane>(rates: &Rates<L>, span: Span<L>) -> L::Mask {
 fn reading<L: Lane>(rates: &Rates<L>, last: [L; 3], span: Span<L>) -> Reading<L> {
     let flight = span.tau * span.tau * squared(rates.velocity);
     let radius = rates.speed_squared / (span.k * span.k * squared(rates.field));
-    let change = squared([last[0] - rates.field[0], last[1] - rates.field[1], last[2] - rates.field[2]]);
+    let change =
+        squared([last[0] - rates.field[0], last[1] - rates.field[1], last[2] - rates.field[2]]);
     Reading {
         turn: max(flight * rates.steepness, change / squared(rates.field)),
         speed: rates.speed_squared,
@@ -167,12 +168,11 @@ fn careful_step(
 ) -> Result<State, Fault> {
     let before = kernel.rates_at(state, span);
     let radius = reading(&before, before.field, span.lanes()).radius;
-    let blame =
-        |fault| match (before.alignment.get(), radius.map_or(0.0, |it| it.get().sqrt())) {
-            (alignment, _) if alignment <= MISALIGNED => Fault::NoCentre(NO_ALIGNMENT),
-            (_, radius) if radius >= NEAR_NULL => Fault::NoCentre(NO_FIELD),
-            _ => fault,
-        };
+    let blame = |fault| match (before.alignment.get(), radius.map_or(0.0, |it| it.get().sqrt())) {
+        (alignment, _) if alignment <= MISALIGNED => Fault::NoCentre(NO_ALIGNMENT),
+        (_, radius) if radius >= NEAR_NULL => Fault::NoCentre(NO_FIELD),
+        _ => fault,
+    };
     let ahead = fields
         .at(span.time + span.tau)
         .magnetic_field_at((state.position() + span.tau * state.velocity()).into());

@@ -24,11 +24,15 @@ pub(crate) fn blame(fields: &dyn Fields, state: &State, span: Span<f64>, fault: 
     if is_leaving(fields, state, span) || here.is_outside_table(position.into()) {
         return Fault::Outside;
     }
-    let fall = (span.k * span.tau * span.tau * Vector3::from(here.uphill_at(position.into()))).norm();
+    let fall =
+        (span.k * span.tau * span.tau * Vector3::from(here.uphill_at(position.into()))).norm();
     // An adaptive step that has shrunk to nothing is a few ulps from the edge.
     let reach = ((span.tau * state.velocity()).norm() + fall.max(0.0)).max(1e-9 * position.amax());
     let mut around = [0.5, 1.5].into_iter().flat_map(|share| {
-        (0..27).map(move |n| position + share * reach * Vector3::new(n / 9, n / 3 % 3, n % 3).map(|i| f64::from(i - 1)))
+        (0..27).map(move |n| {
+            position
+                + share * reach * Vector3::new(n / 9, n / 3 % 3, n % 3).map(|i| f64::from(i - 1))
+        })
     });
     if around.any(|point| here.is_outside_table(point.into())) { Fault::Outside } else { fault }
 }

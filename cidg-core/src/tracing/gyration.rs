@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use nalgebra::Vector3;
 
 use crate::model::fields::Fields;
+use crate::model::setup::{self, SetupError};
 use crate::model::{Model, Written};
 use crate::stepping::method::Method;
 use crate::stepping::state::State;
 use crate::stepping::stepper::{Stepper, energy, kinetic_energy};
-use crate::model::setup::{self, SetupError};
 
 /// The length of a vector, without overflow or underflow, and the same on every platform.
 pub(crate) fn length(vector: Vector3<f64>) -> f64 {

@@ -8,11 +8,11 @@ use nalgebra::Vector3;
 
 use crate::model::Model;
 use crate::model::fields::Fields;
+use crate::model::setup::{self, SetupError};
 use crate::stepping::motion::Motion;
 use crate::stepping::state::State;
 use crate::tracing::gyration::{Frame, length};
 use crate::tracing::random::Random;
-use crate::model::setup::{self, SetupError};
 
 /// An endless, numbered supply of random starts. They are at the origin unless told otherwise.
 ///

@@ -6,12 +6,12 @@ use nalgebra::Vector3;
 
 use crate::model::Model;
 use crate::model::fields::Fields;
+use crate::model::setup::{SetupError, finite, not_negative, require};
 use crate::stepping::method::Method;
 use crate::stepping::motion::{Motion, SPEED_OF_LIGHT};
 use crate::stepping::state::State;
 use crate::stepping::stepper::Stepper;
 use crate::tracing::gyration::Frame;
-use crate::model::setup::{SetupError, finite, not_negative, require};
 use crate::tracing::source::Source;
 
 /// A mass and a charge in SI units, for models whose U is in volts, B in tesla and x in metres.

@@ -37,7 +37,12 @@ impl Formula {
 
     /// Its value for a particle at rest, at t = 0.
     pub fn at_position(&self, position: [f64; 3], equilibrium: Option<&Equilibrium>) -> f64 {
-        self.program.at_position(position, 0.0, || equilibrium.map_or(f64::NAN, |it| it.psi_n(position)), &[])[0]
+        self.program.at_position(
+            position,
+            0.0,
+            || equilibrium.map_or(f64::NAN, |it| it.psi_n(position)),
+            &[],
+        )[0]
     }
 }
 

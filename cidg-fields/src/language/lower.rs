@@ -8,7 +8,12 @@ use super::program::{FLUX, TIME};
 use super::{Builder, Index, Node, Relation};
 
 /// The graph's node for each node that `results` need. Only a model with a `flux` can read ψₙ.
-pub fn lower(builder: &Builder, results: &[Index], flux: Option<Id>, graph: &mut Graph) -> HashMap<Index, Id> {
+pub fn lower(
+    builder: &Builder,
+    results: &[Index],
+    flux: Option<Id>,
+    graph: &mut Graph,
+) -> HashMap<Index, Id> {
     // The order of a graph's nodes decides how it rounds, and in Rust the coordinates come first.
     let coordinates = cidg_ir::calculus::coordinates(graph);
     let mut ids = HashMap::new();

@@ -122,8 +122,17 @@ impl<const N: usize> Program<N> {
 
     /// For a particle at rest. `flux` is asked only if the program reads ψₙ.
     #[inline]
-    pub fn at_position(&self, [x, y, z]: [f64; 3], time: f64, flux: impl FnOnce() -> f64, parameters: &[f64]) -> [f64; N] {
-        self.at(&[x, y, z, 0.0, 0.0, 0.0, time, 0.0, if self.reads_flux { flux() } else { 0.0 }], parameters)
+    pub fn at_position(
+        &self,
+        [x, y, z]: [f64; 3],
+        time: f64,
+        flux: impl FnOnce() -> f64,
+        parameters: &[f64],
+    ) -> [f64; N] {
+        self.at(
+            &[x, y, z, 0.0, 0.0, 0.0, time, 0.0, if self.reads_flux { flux() } else { 0.0 }],
+            parameters,
+        )
     }
 
     fn run(&self, values: &mut [f64], variables: &Variables, parameters: &[f64]) -> [f64; N] {

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use cidg_core::__private::prelude::{Blueprint, Data};
-use cidg_ir::graph::Op;
 use cidg_ir::Magnetism;
+use cidg_ir::graph::Op;
 
 use super::document::{Document, Named};
 use super::order::ordered;
@@ -53,10 +53,14 @@ pub fn compile(text: &str, folder: &Path) -> Result<(Compiled, Vec<f64>), Fault>
     let vector_potential = vector(&mut builder, document.vector_potential)?;
     let electric_field = vector(&mut builder, document.electric_field)?.unwrap_or([zero; 3]);
     let one = builder.push(Node::Number(1.0));
-    let scales = document.sources.iter().map(|it| it.scale.as_ref().map_or(Ok(one), |scale| self::scale(&mut builder, scale)));
+    let scales = document
+        .sources
+        .iter()
+        .map(|it| it.scale.as_ref().map_or(Ok(one), |scale| self::scale(&mut builder, scale)));
     let scales = scales.collect::<Result<Vec<_>, _>>()?;
     // Files can be large, so they come after all that is quick to check.
-    let loaded = document.sources.iter().map(|it| it.load(folder)).collect::<Result<Vec<_>, _>>()?;
+    let loaded =
+        document.sources.iter().map(|it| it.load(folder)).collect::<Result<Vec<_>, _>>()?;
     let equilibrium = loaded.iter().find_map(|it| it.equilibrium.clone());
 
     let results = [potential]
@@ -76,7 +80,8 @@ pub fn compile(text: &str, folder: &Path) -> Result<(Compiled, Vec<f64>), Fault>
     let lowered = |vector: [Index; 3]| vector.map(|index| ids[&index]);
     let magnetism =
         Magnetism { field: lowered(field), vector_potential: vector_potential.map(lowered) };
-    let mut roots = Roots { potential: ids[&potential], magnetism, electric_field: lowered(electric_field) };
+    let mut roots =
+        Roots { potential: ids[&potential], magnetism, electric_field: lowered(electric_field) };
     for (source, scale) in loaded.iter().zip(&scales) {
         roots.add(&draft, &source.placement, draft.symbol(|_| ids[scale]));
     }
@@ -92,7 +97,11 @@ pub fn compile(text: &str, folder: &Path) -> Result<(Compiled, Vec<f64>), Fault>
         vector_potential: vector_potential.map(|vector| builder.program(vector)),
         electric_field: builder.program(electric_field),
         notes: loaded.iter().flat_map(|it| it.notes.clone()).collect(),
-        sources: loaded.into_iter().zip(scales).map(|(it, scale)| (it.placement, builder.program([scale]))).collect(),
+        sources: loaded
+            .into_iter()
+            .zip(scales)
+            .map(|(it, scale)| (it.placement, builder.program([scale])))
+            .collect(),
         equilibrium,
         grid: document.grid,
         blueprint: Blueprint::new(definition),
@@ -125,10 +134,18 @@ fn declare_flux(builder: &mut Builder, document: &Document<'_>) -> Result<(), Fa
         return Ok(());
     }
     if let Some(second) = equilibria.next() {
-        return fail(&second.span, "a model has one equilibrium, from which it takes `psi_n` and the limiter");
+        return fail(
+            &second.span,
+            "a model has one equilibrium, from which it takes `psi_n` and the limiter",
+        );
     }
-    if let Some(own) = document.parameters.iter().chain(&document.definitions).find(|it| it.name == "psi_n") {
-        return fail(&own.value.span, "`psi_n` is the equilibrium's normalised flux already: choose another name");
+    if let Some(own) =
+        document.parameters.iter().chain(&document.definitions).find(|it| it.name == "psi_n")
+    {
+        return fail(
+            &own.value.span,
+            "`psi_n` is the equilibrium's normalised flux already: choose another name",
+        );
     }
     let flux = builder.push(Node::Variable(FLUX));
     builder.define("psi_n", flux);

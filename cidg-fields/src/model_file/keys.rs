@@ -34,10 +34,15 @@ impl<'a> Keys<'a> {
 
     /// Refuses any but the `known` keys of this `owner`.
     pub fn check(&self, owner: &str, known: &[&str]) -> Result<(), Fault> {
-        let Some((key, span, _)) = self.iter().find(|(key, ..)| !known.contains(key)) else { return Ok(()) };
+        let Some((key, span, _)) = self.iter().find(|(key, ..)| !known.contains(key)) else {
+            return Ok(());
+        };
         let advice = match *key {
-            "potential" | "magnetic_field" | "vector_potential" | "electric_field" => "move it up, above the first heading".to_owned(),
-            _ => did_you_mean(key, known.iter().copied()).unwrap_or_else(|| format!("it has {}", known.join(", "))),
+            "potential" | "magnetic_field" | "vector_potential" | "electric_field" => {
+                "move it up, above the first heading".to_owned()
+            }
+            _ => did_you_mean(key, known.iter().copied())
+                .unwrap_or_else(|| format!("it has {}", known.join(", "))),
         };
         fail(span, format!("{owner} has no key `{}`: {advice}", shortened(key)))
     }
@@ -49,7 +54,9 @@ pub fn string<'a>(item: Item<'a>) -> Result<&'a str, Fault> {
 
 /// Which of the `words` an item is.
 pub fn word(item: Item<'_>, words: &[&str]) -> Result<usize, Fault> {
-    let found = words.iter().position(|word| item.get_ref().as_str().is_some_and(|own| own.eq_ignore_ascii_case(word)));
+    let found = words
+        .iter()
+        .position(|word| item.get_ref().as_str().is_some_and(|own| own.eq_ignore_ascii_case(word)));
     found.map_or_else(|| fail(&item.span(), format!("write \"{}\"", words.join("\" or \""))), Ok)
 }
 
@@ -62,14 +69,25 @@ pub fn items<'a>(item: Item<'a>) -> &'a [Spanned<DeValue<'a>>] {
     item.get_ref().as_array().map_or(std::slice::from_ref(item), |array| array)
 }
 
-pub fn numbers<const N: usize>(item: Item<'_>, text: &str, example: &str) -> Result<[f64; N], Fault> {
-    let numbers = items(item).iter().map(|item| number(item, text)).collect::<Result<Vec<_>, _>>()?;
-    numbers.try_into().or_else(|_| fail(&item.span(), format!("write {N} numbers here, as in {example}")))
+pub fn numbers<const N: usize>(
+    item: Item<'_>,
+    text: &str,
+    example: &str,
+) -> Result<[f64; N], Fault> {
+    let numbers =
+        items(item).iter().map(|item| number(item, text)).collect::<Result<Vec<_>, _>>()?;
+    numbers
+        .try_into()
+        .or_else(|_| fail(&item.span(), format!("write {N} numbers here, as in {example}")))
 }
 
 fn count(value: f64, item: Item<'_>) -> Result<usize, Fault> {
     let is_count = value.fract() == 0.0 && (1.0..=1e9).contains(&value);
-    if is_count { Ok(value as usize) } else { fail(&item.span(), format!("{value} is not a count of one or more")) }
+    if is_count {
+        Ok(value as usize)
+    } else {
+        fail(&item.span(), format!("{value} is not a count of one or more"))
+    }
 }
 
 /// The value of `tabulate`.
@@ -77,7 +95,9 @@ pub fn grid(item: Item<'_>, text: &str) -> Result<Grid, Fault> {
     const FORMS: &str = "give x, y and z, or R and z with `planes` and `periods`, each range as [first, last, nodes]";
     let keys = Keys::of(item, FORMS)?;
     let axis = |name| {
-        let Some(item) = keys.get(name) else { return fail(&keys.span, format!("`{name}` is missing: {FORMS}")) };
+        let Some(item) = keys.get(name) else {
+            return fail(&keys.span, format!("`{name}` is missing: {FORMS}"));
+        };
         let [first, last, nodes] = numbers(item, text, "[first, last, nodes]")?;
         Ok(Axis::even(first..=last, count(nodes, item)?))
     };
@@ -86,6 +106,7 @@ pub fn grid(item: Item<'_>, text: &str) -> Result<Grid, Fault> {
         return Ok(Grid::cartesian(axis("x")?, axis("y")?, axis("z")?));
     }
     keys.check("a cylindrical grid", &["R", "z", "planes", "periods"])?;
-    let [periods, planes] = ["periods", "planes"].map(|key| keys.get(key).map_or(Ok(1), |item| count(number(item, text)?, item)));
+    let [periods, planes] = ["periods", "planes"]
+        .map(|key| keys.get(key).map_or(Ok(1), |item| count(number(item, text)?, item)));
     Ok(Grid::cylindrical(axis("R")?, axis("z")?, periods? as u32, planes?))
 }

@@ -57,9 +57,18 @@ impl ModelFile {
         let text = text::normalised(text);
         let (compiled, values) =
             compile(&text, folder).map_err(|fault| ModelFileError::at(name, &text, &fault))?;
-        let mut model = Self { name: name.into(), compiled: Arc::new(compiled), values, tables: OnceLock::new(), first_tables: None };
-        if let Some((tables, (_, span))) = model.tabulated().clone().zip(model.compiled.grid.clone()) {
-            let tables = tables.map_err(|message| ModelFileError::at(name, &text, &Fault { span, message }))?;
+        let mut model = Self {
+            name: name.into(),
+            compiled: Arc::new(compiled),
+            values,
+            tables: OnceLock::new(),
+            first_tables: None,
+        };
+        if let Some((tables, (_, span))) =
+            model.tabulated().clone().zip(model.compiled.grid.clone())
+        {
+            let tables = tables
+                .map_err(|message| ModelFileError::at(name, &text, &Fault { span, message }))?;
             model.first_tables = Some((tables, model.values.as_slice().into()));
         }
         Ok(model)
@@ -70,7 +79,9 @@ impl ModelFile {
     pub fn notes(&self) -> Vec<String> {
         let own = match self.tabulated() {
             Some(Ok(tables)) => tables.notes(),
-            Some(Err(error)) => vec![format!("warning: {}: it is not tabulated, as {error}", self.name)],
+            Some(Err(error)) => {
+                vec![format!("warning: {}: it is not tabulated, as {error}", self.name)]
+            }
             None => Vec::new(),
         };
         [self.compiled.notes.clone(), own].concat()
@@ -90,7 +101,9 @@ impl ModelFile {
     /// The ranges of x, y and z in which its tables or its first source have values.
     #[doc(hidden)]
     pub fn region(&self) -> Option<[[f64; 2]; 3]> {
-        self.tables().map(Source::region).or_else(|| Some(self.compiled.sources.first()?.0.region()))
+        self.tables()
+            .map(Source::region)
+            .or_else(|| Some(self.compiled.sources.first()?.0.region()))
     }
 
     fn tabulated(&self) -> &Option<Result<FieldMap, String>> {
@@ -112,18 +125,29 @@ impl ModelFile {
         Tape::new(blueprint, slots.iter().map(|&slot| self.values[slot]).collect(), data.clone())
     }
 
-    fn formula<const N: usize>(&self, program: &Program<N>, position: [f64; 3], time: f64) -> [f64; N] {
+    fn formula<const N: usize>(
+        &self,
+        program: &Program<N>,
+        position: [f64; 3],
+        time: f64,
+    ) -> [f64; N] {
         let flux = || self.equilibrium().map_or(f64::NAN, |it| it.psi_n(position));
         program.at_position(position, time, flux, &self.values)
     }
 
     /// The `own` formulas and all sources together, or else their table.
-    fn read(&self, quantity: Quantity, (position, time): ([f64; 3], f64), own: impl FnOnce() -> Option<[f64; 3]>) -> Option<[f64; 3]> {
+    fn read(
+        &self,
+        quantity: Quantity,
+        (position, time): ([f64; 3], f64),
+        own: impl FnOnce() -> Option<[f64; 3]>,
+    ) -> Option<[f64; 3]> {
         if let Some(tables) = self.tables() {
             return tables.read(quantity, position);
         }
         let sources = self.compiled.sources.iter().filter_map(|(source, scale)| {
-            let (value, [scale]) = (source.read(quantity, position)?, self.formula(scale, position, time));
+            let (value, [scale]) =
+                (source.read(quantity, position)?, self.formula(scale, position, time));
             Some(value.map(|component| component * scale))
         });
         own().into_iter().chain(sources).reduce(add)
@@ -201,8 +225,12 @@ impl Written for ModelFile {
         let Compiled { magnetic_field, vector_potential, .. } = &*self.compiled;
         let at = |vector: &Program<3>| self.formula(vector, position, time);
         Magnetism {
-            field: self.read(Quantity::MagneticField, (position, time), || Some(at(magnetic_field))).unwrap_or_default(),
-            vector_potential: self.read(Quantity::VectorPotential, (position, time), || vector_potential.as_ref().map(at)),
+            field: self
+                .read(Quantity::MagneticField, (position, time), || Some(at(magnetic_field)))
+                .unwrap_or_default(),
+            vector_potential: self.read(Quantity::VectorPotential, (position, time), || {
+                vector_potential.as_ref().map(at)
+            }),
         }
     }
 

@@ -16,7 +16,8 @@ const KINDS: [(&str, &[&str]); 3] = [
     ("map", &["columns", "length_unit", "unit", "ranges", "decimal", "move", "turn"]),
 ];
 
-const ADVICE: &str = "write [[source]] on a line, and below it one of geqdsk = \"…\", coils = \"…\" and map = \"…\"";
+const ADVICE: &str =
+    "write [[source]] on a line, and below it one of geqdsk = \"…\", coils = \"…\" and map = \"…\"";
 
 /// A current with its group, unless they come in order.
 type Current = (Option<(String, Span)>, f64);
@@ -52,12 +53,19 @@ impl<'a> Request<'a> {
     }
 
     fn new(keys: &Keys<'_>, text: &'a str) -> Result<Self, Fault> {
-        let Some((kind, own, path)) = KINDS.iter().find_map(|&(kind, own)| Some((kind, own, keys.get(kind)?))) else {
+        let Some((kind, own, path)) =
+            KINDS.iter().find_map(|&(kind, own)| Some((kind, own, keys.get(kind)?)))
+        else {
             keys.check("a source without a file", &KINDS.map(|(kind, _)| kind))?;
             return fail(&keys.span, ADVICE);
         };
-        keys.check(&format!("a source with `{kind}`"), &[&[kind, "scale", "tabulate"], own].concat())?;
-        let vector = |key| keys.get(key).map_or(Ok([0.0; 3]), |item| keys::numbers(item, text, "[0, 0, 1.5]"));
+        keys.check(
+            &format!("a source with `{kind}`"),
+            &[&[kind, "scale", "tabulate"], own].concat(),
+        )?;
+        let vector = |key| {
+            keys.get(key).map_or(Ok([0.0; 3]), |item| keys::numbers(item, text, "[0, 0, 1.5]"))
+        };
         Ok(Self {
             path: keys::string(path)?.to_owned(),
             span: path.span(),
@@ -67,7 +75,10 @@ impl<'a> Request<'a> {
                 _ => format(keys, text)?,
             },
             scale: keys.get("scale").map(|item| Value::new(item, text)).transpose()?,
-            grid: keys.get("tabulate").map(|item| Ok((keys::grid(item, text)?, item.span()))).transpose()?,
+            grid: keys
+                .get("tabulate")
+                .map(|item| Ok((keys::grid(item, text)?, item.span())))
+                .transpose()?,
             angles: vector("turn")?,
             offset: vector("move")?,
         })
@@ -80,10 +91,17 @@ impl<'a> Request<'a> {
     /// Reads the file, whose path is relative to `folder`.
     pub fn load(&self, folder: &Path) -> Result<Loaded, Fault> {
         let (path, mut equilibrium) = (folder.join(&self.path), None);
-        let at = |span: &Span, error: ModelFileError| Fault { span: span.clone(), message: error.to_string() };
+        let at = |span: &Span, error: ModelFileError| Fault {
+            span: span.clone(),
+            message: error.to_string(),
+        };
         let mut source = match &self.reading {
             Reading::Equilibrium(choices) => {
-                let setters = [Equilibrium::with_psi_per_radian, Equilibrium::with_poloidal_sign, Equilibrium::with_toroidal_sign];
+                let setters = [
+                    Equilibrium::with_psi_per_radian,
+                    Equilibrium::with_poloidal_sign,
+                    Equilibrium::with_toroidal_sign,
+                ];
                 let mut own = Equilibrium::open(path).map_err(|error| at(&self.span, error))?;
                 for (choice, set) in choices.iter().zip(setters) {
                     own = choice.iter().fold(own, |own, &choice| set(own, choice));
@@ -93,18 +111,26 @@ impl<'a> Request<'a> {
             Reading::Coils(currents) => {
                 let coils = Coils::open(path).map_err(|error| at(&self.span, error))?;
                 AnySource::Coils(match currents {
-                    Some((currents, span)) => coils.with_currents(&in_order(&coils, currents)?).map_err(|error| at(span, error))?,
+                    Some((currents, span)) => coils
+                        .with_currents(&in_order(&coils, currents)?)
+                        .map_err(|error| at(span, error))?,
                     None => coils,
                 })
             }
-            Reading::Map(format) => AnySource::Map(FieldMap::open_as(path, format).map_err(|error| at(&self.span, error))?),
+            Reading::Map(format) => AnySource::Map(
+                FieldMap::open_as(path, format).map_err(|error| at(&self.span, error))?,
+            ),
         };
         let mut notes = source.notes();
         if let Some((grid, span)) = &self.grid {
             source = AnySource::Map(source.tabulated(grid).map_err(|error| at(span, error))?);
             notes.extend(source.notes());
         }
-        Ok(Loaded { placement: Placement::new(source, self.angles, self.offset), equilibrium, notes })
+        Ok(Loaded {
+            placement: Placement::new(source, self.angles, self.offset),
+            equilibrium,
+            notes,
+        })
     }
 }
 
@@ -114,15 +140,23 @@ fn convention(keys: &Keys<'_>, text: &str) -> Result<Reading, Fault> {
         _ => fail(&item.span(), "a sign is 1 or -1"),
     };
     let unit = keys.get("psi_unit").map(|item| Ok(keys::word(item, &["Wb/rad", "Wb"])? == 0));
-    let [poloidal, toroidal] = ["poloidal_sign", "toroidal_sign"].map(|key| keys.get(key).map(sign).transpose());
+    let [poloidal, toroidal] =
+        ["poloidal_sign", "toroidal_sign"].map(|key| keys.get(key).map(sign).transpose());
     Ok(Reading::Equilibrium([unit.transpose()?, poloidal?, toroidal?]))
 }
 
 fn currents(keys: &Keys<'_>, text: &str) -> Result<Reading, Fault> {
     let Some(item) = keys.get("currents") else { return Ok(Reading::Coils(None)) };
     let currents: Result<_, Fault> = match Keys::of(item, "") {
-        Ok(groups) => groups.iter().map(|(name, span, item)| Ok((Some(((*name).to_owned(), span.clone())), keys::number(item, text)?))).collect(),
-        Err(_) => keys::items(item).iter().map(|item| Ok((None, keys::number(item, text)?))).collect(),
+        Ok(groups) => groups
+            .iter()
+            .map(|(name, span, item)| {
+                Ok((Some(((*name).to_owned(), span.clone())), keys::number(item, text)?))
+            })
+            .collect(),
+        Err(_) => {
+            keys::items(item).iter().map(|item| Ok((None, keys::number(item, text)?))).collect()
+        }
     };
     Ok(Reading::Coils(Some((currents?, item.span()))))
 }
@@ -136,10 +170,22 @@ fn in_order(coils: &Coils, currents: &[Current]) -> Result<Vec<f64>, Fault> {
             continue;
         };
         ordered.resize(coils.groups().len(), f64::NAN);
-        let named = coils.groups().enumerate().filter(|(_, (number, name))| name == key || number.to_string() == *key);
+        let named = coils
+            .groups()
+            .enumerate()
+            .filter(|(_, (number, name))| name == key || number.to_string() == *key);
         match named.map(|(place, _)| place).collect::<Vec<_>>()[..] {
             [place] if ordered[place].is_nan() => ordered[place] = *current,
-            _ => return fail(span, format!("`{}` must name one group, once: {}", shortened(key), coils.list_groups())),
+            _ => {
+                return fail(
+                    span,
+                    format!(
+                        "`{}` must name one group, once: {}",
+                        shortened(key),
+                        coils.list_groups()
+                    ),
+                );
+            }
         }
     }
     Ok(ordered)
@@ -147,7 +193,8 @@ fn in_order(coils: &Coils, currents: &[Current]) -> Result<Vec<f64>, Fault> {
 
 fn format(keys: &Keys<'_>, text: &str) -> Result<Reading, Fault> {
     let list = |key| keys.get(key).map(keys::items).unwrap_or_default().iter();
-    let range = |item| keys::numbers(item, text, "[[-1, 1], [0, 2]]").map(|[first, last]| first..=last);
+    let range =
+        |item| keys::numbers(item, text, "[[-1, 1], [0, 2]]").map(|[first, last]| first..=last);
     let mut format = MapFormat::default()
         .with_columns(list("columns").map(keys::string).collect::<Result<Vec<_>, _>>()?)
         .with_ranges(list("ranges").map(range).collect::<Result<Vec<_>, _>>()?);
@@ -158,7 +205,8 @@ fn format(keys: &Keys<'_>, text: &str) -> Result<Reading, Fault> {
         format = format.with_length_unit(keys::string(unit)?);
     }
     if let Some(mark) = keys.get("decimal") {
-        format.decimal = Some(DecimalMark::ALL[keys::word(mark, &DecimalMark::ALL.map(DecimalMark::name))?]);
+        format.decimal =
+            Some(DecimalMark::ALL[keys::word(mark, &DecimalMark::ALL.map(DecimalMark::name))?]);
     }
     Ok(Reading::Map(format))
 }

@@ -57,17 +57,26 @@ impl Gridded {
     /// A grid in (R, z) that reaches the axis is continued across it by symmetry, which makes the
     /// field smooth there.
     pub fn table(&self, components: usize, mut values: Vec<f64>) -> Result<Table, SetupError> {
-        let mut axes: Vec<Axis> = self.nodes.iter().map(|nodes| Axis::new(nodes.iter().copied())).collect();
+        let mut axes: Vec<Axis> =
+            self.nodes.iter().map(|nodes| Axis::new(nodes.iter().copied())).collect();
         match (self.geometry, &self.nodes[0][..]) {
             (Geometry::Torus(period), _) => axes[1] = axes[1].clone().with_period(period),
-            (Geometry::Meridian, radii @ &[first, second, ..]) if (-1e-6..0.51).contains(&(first / (second - first))) => {
-                let (row, shared) = (self.nodes[1].len() * components, usize::from(first < 1e-6 * second));
+            (Geometry::Meridian, radii @ &[first, second, ..])
+                if (-1e-6..0.51).contains(&(first / (second - first))) =>
+            {
+                let (row, shared) =
+                    (self.nodes[1].len() * components, usize::from(first < 1e-6 * second));
                 let sign = |index: usize| if components == 3 && index % 3 < 2 { -1.0 } else { 1.0 };
                 // What points across the axis vanishes on it.
                 (0..shared * row).for_each(|index| values[index] *= f64::max(sign(index), 0.0));
                 let images = values.chunks(row).skip(shared).rev().flatten().enumerate();
-                values = images.map(|(index, value)| sign(index) * value).chain(values.iter().copied()).collect();
-                axes[0] = Axis::new(radii[shared..].iter().rev().map(|radius| -radius).chain(radii.iter().copied()));
+                values = images
+                    .map(|(index, value)| sign(index) * value)
+                    .chain(values.iter().copied())
+                    .collect();
+                axes[0] = Axis::new(
+                    radii[shared..].iter().rev().map(|radius| -radius).chain(radii.iter().copied()),
+                );
             }
             _ => {}
         }
@@ -85,8 +94,10 @@ impl Gridded {
     fn curl<T: Real>(table: &Table, point: &[T]) -> [T; 3] {
         let ([r, phi, z], up) = ([0, 1, 2].map(Tap::of), point.len() - 1);
         let (per_radius, zero) = (point[0].constant(1.0) / point[0], point[0].constant(0.0));
-        let [a_phi, dr_phi, dr_z, dz_r, dz_phi] = T::look_up(table, point, [phi, phi.by(0), z.by(0), r.by(up), phi.by(up)]);
-        let [dphi_r, dphi_z] = if up == 2 { T::look_up(table, point, [r.by(1), z.by(1)]) } else { [zero; 2] };
+        let [a_phi, dr_phi, dr_z, dz_r, dz_phi] =
+            T::look_up(table, point, [phi, phi.by(0), z.by(0), r.by(up), phi.by(up)]);
+        let [dphi_r, dphi_z] =
+            if up == 2 { T::look_up(table, point, [r.by(1), z.by(1)]) } else { [zero; 2] };
         [dphi_z * per_radius - dz_phi, dz_r - dr_z, dr_phi + (a_phi - dphi_r) * per_radius]
     }
 }
@@ -111,12 +122,17 @@ impl Source for Gridded {
         if quantity == Quantity::Potential {
             return Some([T::look_up(table, point, [Tap::of(0)])[0]; 3]);
         }
-        let vector = if is_curl { Self::curl(table, point) } else { T::look_up(table, point, [0, 1, 2].map(Tap::of)) };
+        let vector = if is_curl {
+            Self::curl(table, point)
+        } else {
+            T::look_up(table, point, [0, 1, 2].map(Tap::of))
+        };
         Some(if self.geometry.is_round() { cartesian(vector, [x, y], point[0]) } else { vector })
     }
 
     fn region(&self) -> Region {
-        let range = |axis: usize| [self.nodes[axis][0], self.nodes[axis][self.nodes[axis].len() - 1]];
+        let range =
+            |axis: usize| [self.nodes[axis][0], self.nodes[axis][self.nodes[axis].len() - 1]];
         let ([low, high], last) = (range(0), range(self.nodes.len() - 1));
         match self.geometry {
             Geometry::Space => [0, 1, 2].map(range),

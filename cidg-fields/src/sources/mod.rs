@@ -98,7 +98,13 @@ pub struct Roots {
 
 impl Roots {
     pub fn define(self, draft: &Draft, label: impl Fn(Op) -> Option<String>) -> Definition {
-        Definition::new(&draft.graph.borrow(), self.potential, self.magnetism, self.electric_field, label)
+        Definition::new(
+            &draft.graph.borrow(),
+            self.potential,
+            self.magnetism,
+            self.electric_field,
+            label,
+        )
     }
 
     /// Adds a source, times a `scale` that may depend on time.
@@ -178,7 +184,10 @@ macro_rules! models {
 models!(Equilibrium, Coils, FieldMap);
 
 /// Hands a file and its name to `read`.
-fn open<T>(path: &Path, read: impl FnOnce(&mut dyn Read, &str) -> Result<T, Flaw>) -> Result<T, ModelFileError> {
+fn open<T>(
+    path: &Path,
+    read: impl FnOnce(&mut dyn Read, &str) -> Result<T, Flaw>,
+) -> Result<T, ModelFileError> {
     let name = path.display().to_string();
     let outcome = File::open(path).map_err(Flaw::from).and_then(|mut file| read(&mut file, &name));
     outcome.map_err(|flaw| ModelFileError::of_flaw(&name, &flaw))

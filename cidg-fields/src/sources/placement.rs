@@ -15,7 +15,8 @@ pub struct Placement {
 impl Placement {
     /// Turns a source about x, then y, then z, by angles in degrees, and then moves it.
     pub fn new(source: AnySource, angles: [f64; 3], offset: [f64; 3]) -> Self {
-        let mut columns: Matrix = std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j)));
+        let mut columns: Matrix =
+            std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j)));
         for (axis, angle) in angles.into_iter().enumerate() {
             let pair = <[f64; 2]>::from(angle.to_radians().sin_cos());
             // A right angle leaves a point in a face of the map there.
@@ -39,7 +40,10 @@ fn times<T: Real>(matrix: Matrix, [x, y, z]: [T; 3]) -> [T; 3] {
 
 impl Source for Placement {
     fn read<T: Real>(&self, quantity: Quantity, position: [T; 3]) -> Option<[T; 3]> {
-        let local = times(transposed(self.rotation), [0, 1, 2].map(|axis| position[axis] + -self.offset[axis]));
+        let local = times(
+            transposed(self.rotation),
+            [0, 1, 2].map(|axis| position[axis] + -self.offset[axis]),
+        );
         let value = self.source.read(quantity, local)?;
         Some(if quantity == Quantity::Potential { value } else { times(self.rotation, value) })
     }
@@ -47,7 +51,12 @@ impl Source for Placement {
     fn region(&self) -> Region {
         let own = self.source.region();
         let middle = times(self.rotation, own.map(|[low, high]| low.midpoint(high)));
-        let reach = times(self.rotation.map(|row| row.map(f64::abs)), own.map(|[low, high]| 0.5 * (high - low)));
-        [0, 1, 2].map(|axis| [-reach[axis], reach[axis]].map(|side| self.offset[axis] + middle[axis] + side))
+        let reach = times(
+            self.rotation.map(|row| row.map(f64::abs)),
+            own.map(|[low, high]| 0.5 * (high - low)),
+        );
+        [0, 1, 2].map(|axis| {
+            [-reach[axis], reach[axis]].map(|side| self.offset[axis] + middle[axis] + side)
+        })
     }
 }

@@ -28,7 +28,11 @@ pub trait Real:
     fn atan2(self, x: Self) -> Self;
     fn look_up<const N: usize>(table: &Table, point: &[Self], taps: [Tap; N]) -> [Self; N];
     /// The sum of a vector over `rows`.
-    fn total<const W: usize>(self, rows: &[[f64; W]], term: impl Fn([Self; W]) -> [Self; 3]) -> [Self; 3];
+    fn total<const W: usize>(
+        self,
+        rows: &[[f64; W]],
+        term: impl Fn([Self; W]) -> [Self; 3],
+    ) -> [Self; 3];
 }
 
 pub fn add<T: Real>(a: [T; 3], b: [T; 3]) -> [T; 3] {
@@ -56,7 +60,11 @@ impl Real for f64 {
         table.at(point, &taps)
     }
 
-    fn total<const W: usize>(self, rows: &[[f64; W]], term: impl Fn([Self; W]) -> [Self; 3]) -> [Self; 3] {
+    fn total<const W: usize>(
+        self,
+        rows: &[[f64; W]],
+        term: impl Fn([Self; W]) -> [Self; 3],
+    ) -> [Self; 3] {
         rows.iter().copied().map(term).fold([0.0; 3], add)
     }
 }
@@ -148,14 +156,20 @@ impl Real for Symbol<'_> {
         taps.map(|tap| draft.symbol(|graph| graph.lookup(tap, None, &operands)))
     }
 
-    fn total<const W: usize>(self, rows: &[[f64; W]], term: impl Fn([Self; W]) -> [Self; 3]) -> [Self; 3] {
+    fn total<const W: usize>(
+        self,
+        rows: &[[f64; W]],
+        term: impl Fn([Self; W]) -> [Self; 3],
+    ) -> [Self; 3] {
         if rows.is_empty() {
             return [self.constant(0.0); 3];
         }
         let list = self.draft.data.borrow().counts()[1] as u32;
         rows.iter().for_each(|row| self.draft.data.borrow_mut().push(list, row));
         let element = |column: usize| Op::Element { list, column: column as u32 };
-        let row = std::array::from_fn(|column| self.draft.symbol(|graph| graph.intern(element(column), &[])));
+        let row = std::array::from_fn(|column| {
+            self.draft.symbol(|graph| graph.intern(element(column), &[]))
+        });
         let range = [0.0, rows.len() as f64].map(|end| self.constant(end).id);
         term(row).map(|term| self.draft.symbol(|graph| graph.total(list, range, term.id)))
     }

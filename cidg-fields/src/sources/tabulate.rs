@@ -55,16 +55,23 @@ impl Grid {
         if count > MAX_NODES {
             return Err(format!("a grid has at most {MAX_NODES} nodes"));
         }
-        let nodes: Vec<Vec<f64>> = if count == 0 { vec![Vec::new()] } else { self.axes.iter().map(Axis::nodes).collect() };
-        let rises = |own: &Vec<f64>| own.len() >= 2 && own.is_sorted_by(|a, b| (b - a).is_normal() && a < b);
+        let nodes: Vec<Vec<f64>> =
+            if count == 0 { vec![Vec::new()] } else { self.axes.iter().map(Axis::nodes).collect() };
+        let rises = |own: &Vec<f64>| {
+            own.len() >= 2 && own.is_sorted_by(|a, b| (b - a).is_normal() && a < b)
+        };
         if !nodes.iter().all(rises) {
             return Err("each axis needs two or more finite nodes, in rising order, and a ring one period or more".into());
         }
         if self.axes.iter().any(Axis::is_periodic) {
-            return Err("a grid's axes have no periods: a cylindrical one has them in φ alone".into());
+            return Err(
+                "a grid's axes have no periods: a cylindrical one has them in φ alone".into()
+            );
         }
         match self.geometry {
-            Geometry::Torus(_) if nodes[0][0] <= 0.0 => Err("R must be positive: tabulate the axis on a Cartesian grid".into()),
+            Geometry::Torus(_) if nodes[0][0] <= 0.0 => {
+                Err("R must be positive: tabulate the axis on a Cartesian grid".into())
+            }
             Geometry::Meridian if nodes[0][0] < 0.0 => Err("R cannot be negative".into()),
             _ => Ok(nodes),
         }
@@ -87,14 +94,20 @@ impl FieldMap {
     /// If the grid is not in order, or if the model depends on time or lacks the grid's symmetry.
     pub fn tabulate(model: &impl Model, grid: &Grid) -> Result<Self, ModelFileError> {
         let (name, kernel) = (model.name_in_reports(), model.cidg_kernel());
-        Self::of_kernel(&name, (&kernel, kernel.traits().timed), grid).map_err(|error| ModelFileError::new(&name, error))
+        Self::of_kernel(&name, (&kernel, kernel.traits().timed), grid)
+            .map_err(|error| ModelFileError::new(&name, error))
     }
 
-    pub(crate) fn of_kernel(name: &str, (model, is_timed): (&dyn Carried, bool), grid: &Grid) -> Result<Self, String> {
+    pub(crate) fn of_kernel(
+        name: &str,
+        (model, is_timed): (&dyn Carried, bool),
+        grid: &Grid,
+    ) -> Result<Self, String> {
         if is_timed {
             return Err("fields that depend on time cannot be tabulated: tabulate a source, and give it a `scale` with t".into());
         }
-        let (mut gridded, whole) = (Gridded::new(grid.geometry, grid.nodes()?), model.blueprint().definition());
+        let (mut gridded, whole) =
+            (Gridded::new(grid.geometry, grid.nodes()?), model.blueprint().definition());
         let count = gridded.nodes.iter().map(Vec::len).product();
         let parts = [
             (Quantity::Potential, Some([whole.potential; 3])),
@@ -103,13 +116,21 @@ impl FieldMap {
             (Quantity::ElectricField, Some(whole.electric_field)),
         ];
         for (quantity, roots) in parts {
-            let Some(roots) = roots.filter(|roots| !roots.iter().all(|&id| whole.graph.is_zero(id))) else { continue };
+            let Some(roots) =
+                roots.filter(|roots| !roots.iter().all(|&id| whole.graph.is_zero(id)))
+            else {
+                continue;
+            };
             let node = |index| move |axis| Axis::node_of(&grid.axes, index, axis);
-            let mut vectors = Tape::sample(model, (&whole.graph, roots), count, &|index| grid.position(node(index)));
+            let mut vectors = Tape::sample(model, (&whole.graph, roots), count, &|index| {
+                grid.position(node(index))
+            });
             for (index, vector) in vectors.iter_mut().enumerate() {
                 if !vector.iter().all(|component| component.is_finite()) {
                     *vector = [f64::NAN; 3];
-                } else if matches!(grid.geometry, Geometry::Torus(_)) && quantity != Quantity::Potential {
+                } else if matches!(grid.geometry, Geometry::Torus(_))
+                    && quantity != Quantity::Potential
+                {
                     *vector = turned(*vector, -node(index)(1));
                 }
             }
@@ -119,8 +140,13 @@ impl FieldMap {
             };
             gridded.fit(quantity, values).map_err(|error| error.to_string())?;
         }
-        let sizes: Vec<String> = gridded.nodes.iter().map(|nodes| nodes.len().to_string()).collect();
-        let mut notes = vec![format!("{name}: tabulated on {} nodes in {}", sizes.join(" × "), grid.geometry.variables().join(", "))];
+        let sizes: Vec<String> =
+            gridded.nodes.iter().map(|nodes| nodes.len().to_string()).collect();
+        let mut notes = vec![format!(
+            "{name}: tabulated on {} nodes in {}",
+            sizes.join(" × "),
+            grid.geometry.variables().join(", ")
+        )];
         let mut worst = 0.0_f64;
         for (symbol, errors) in ["E", "B"].into_iter().zip(errors(model, &gridded, grid)?) {
             let Some(largest) = errors.last() else { continue };
@@ -138,7 +164,9 @@ impl FieldMap {
 
 /// The relative errors of ∇U − E and of B at scattered points, in rising order.
 fn errors(model: &dyn Carried, gridded: &Gridded, grid: &Grid) -> Result<[Vec<f64>; 2], String> {
-    let share = |index: usize, axis: usize| ((index + 1) as f64 * [2.0_f64, 3.0, 5.0, 7.0][axis].sqrt()).fract();
+    let share = |index: usize, axis: usize| {
+        ((index + 1) as f64 * [2.0_f64, 3.0, 5.0, 7.0][axis].sqrt()).fract()
+    };
     // The second half are the same points in other periods.
     let point = |index: usize| {
         let own = grid.position(|axis| {
@@ -148,20 +176,25 @@ fn errors(model: &dyn Carried, gridded: &Gridded, grid: &Grid) -> Result<[Vec<f6
         let angle = TAU * share(index, 3);
         match grid.geometry {
             Geometry::Meridian if index >= PROBES => turned(own, angle),
-            Geometry::Torus(period) if index >= PROBES => turned(own, period * (angle / period).ceil()),
+            Geometry::Torus(period) if index >= PROBES => {
+                turned(own, period * (angle / period).ceil())
+            }
             _ => own,
         }
     };
     let forces = |model: &dyn Carried| {
         let (mut graph, fields) = model.blueprint().definition().fields();
-        let roots: [[Id; 3]; 2] = [difference(&mut graph, fields.gradient, fields.electric), fields.field];
+        let roots: [[Id; 3]; 2] =
+            [difference(&mut graph, fields.gradient, fields.electric), fields.field];
         roots.map(|roots| Tape::sample(model, (&graph, roots), 2 * PROBES, &point))
     };
     let ([exact_force, exact_field], [force, field]) = (forces(model), forces(&kernel(gridded)));
     let compare = |exact: Vec<[f64; 3]>, found: Vec<[f64; 3]>| {
         let length = |[x, y, z]: [f64; 3]| x.hypot(y).hypot(z);
         let [own, others] = [0..PROBES, PROBES..2 * PROBES].map(|half| {
-            let errors = half.map(|at| length([0, 1, 2].map(|axis| found[at][axis] - exact[at][axis])) / length(exact[at]));
+            let errors = half.map(|at| {
+                length([0, 1, 2].map(|axis| found[at][axis] - exact[at][axis])) / length(exact[at])
+            });
             let mut errors: Vec<f64> = errors.filter(|error| error.is_finite()).collect();
             errors.sort_by(f64::total_cmp);
             errors

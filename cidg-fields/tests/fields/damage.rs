@@ -1,12 +1,13 @@
 //! Damaged input gives a short error or something that works, and never a panic.
 
+use cidg_core::__private::Written;
 use cidg_core::method::CidgC;
 use cidg_core::{State, Stepper};
 use cidg_fields::ModelFile;
 use cidg_fields::formula::{axes, number, section, wall};
 use fastrand::Rng;
 
-use crate::TRAP;
+use crate::{TRAP, coils, equilibria, maps, source};
 
 const PIECES: &str = "( ) , + - * / ^ ** < > = != . e 0 1 9 1e308 1e-320 x R phi pi vz t and or not if( \
     max( sqrt( powi( clamp( *0 /0 ^0 ^99999 -x ² − é \" ' \"\"\" \\ \\u00e9 [ ] { } # \n \r \t \0 \u{feff} depth r2";
@@ -87,4 +88,63 @@ fn damaged_model_files() {
         }
     }
     assert!(stepped > 300, "{stepped}");
+}
+
+/// Cuts a file short, drops or repeats a line, or changes a few bytes.
+fn damaged_file(random: &mut Rng, original: &[u8]) -> Vec<u8> {
+    const PIECES: [&str; 16] = [
+        "", " ", "\n", "-", ".", "9", "0", "e", "E+300", "99999", "NaN", "inf", ",", "[", "\"", "é",
+    ];
+    let (mut bytes, mut lines) =
+        (original.to_vec(), Vec::from_iter(original.split_inclusive(|&byte| byte == b'\n')));
+    let line = random.usize(..lines.len());
+    match random.u8(..6) {
+        0 => bytes.truncate(random.usize(..bytes.len())),
+        1 => bytes = [&lines[..line], &lines[line + 1..]].concat().concat(),
+        2 => {
+            lines.insert(line, lines[line]);
+            bytes = lines.concat();
+        }
+        _ => {
+            for _ in 0..random.usize(1..=3) {
+                // Most of what decides the reading is near the top.
+                let reach = if random.bool() { 300 } else { usize::MAX };
+                let start = random.usize(..reach.min(bytes.len()));
+                let end = bytes.len().min(start + random.usize(..3));
+                bytes.splice(start..end, random.choice(PIECES).unwrap().bytes());
+            }
+        }
+    }
+    bytes
+}
+
+#[test]
+fn damaged_field_files() {
+    let array = maps::npy(
+        "[('x', '<f8'), ('y', '<f8'), ('V', '<f8')]",
+        "False",
+        "(4,)",
+        [0, 0, 1, 0, 1, 2, 1, 0, 3, 1, 1, 4].into_iter().map(f64::from),
+    );
+    let mut files = vec![
+        ("geqdsk", equilibria::file(1.0, 5).into_bytes(), 300),
+        ("coils", coils::FILE.into(), 1000),
+        ("map", array, 500),
+    ];
+    files.extend(maps::exports().into_iter().map(|(text, _)| ("map", text.into_bytes(), 150)));
+    let mut random = Rng::with_seed(14);
+    for (kind, original, rounds) in files {
+        let mut accepted = 0;
+        for _ in 0..rounds {
+            match source(kind, damaged_file(&mut random, &original), "") {
+                Ok(model) => {
+                    accepted += 1;
+                    assert!(!model.notes().is_empty());
+                    model.magnetism_as_written([0.01; 3], 0.0);
+                }
+                Err(error) => assert!(error.len() < 1000, "{error}"),
+            }
+        }
+        assert!(0 < accepted && accepted < rounds, "{kind}: {accepted}");
+    }
 }

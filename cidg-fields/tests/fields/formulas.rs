@@ -21,7 +21,8 @@ fn directions(text: &str) -> Vec<Direction> {
 
 #[test]
 fn values_are_those_of_rust() {
-    let variables: Variables = std::hint::black_box([0.3, -1.7, 2.9, 0.1, 0.2, -0.4, 5.0, 0.0, 0.0]);
+    let variables: Variables =
+        std::hint::black_box([0.3, -1.7, 2.9, 0.1, 0.2, -0.4, 5.0, 0.0, 0.0]);
     let [x, y, z, vx, vy, vz, t, ..] = variables;
     for (text, value) in [
         ("x - y - z", x - y - z),

@@ -77,7 +77,9 @@ impl Rule<'_> {
             (Op::Part(part), &[results]) => self.result(id, results, part),
             (Op::Lookup { tap, along: None }, _) => self.table(tap, &operands),
             (Op::Lookup { tap, along: Some(axis) }, _) => self.table_mean(tap, axis, &operands),
-            (Op::Total(list), &[first, end, term]) => self.graph.total(list, [first, end], of(term)),
+            (Op::Total(list), &[first, end, term]) => {
+                self.graph.total(list, [first, end], of(term))
+            }
             // Several results have a quotient each, at their parts.
             _ => self.graph.zero(),
         }

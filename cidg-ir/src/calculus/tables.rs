@@ -14,7 +14,11 @@ impl Rule<'_> {
                 let slope = if start == end {
                     self.graph.lookup(tap.by(axis), None, &corner)
                 } else {
-                    self.graph.lookup(tap.by(axis), Some(axis as u8), &[&corner, &[end][..]].concat())
+                    self.graph.lookup(
+                        tap.by(axis),
+                        Some(axis as u8),
+                        &[&corner, &[end][..]].concat(),
+                    )
                 };
                 let term = self.graph.mul(slope, inner);
                 quotient = self.graph.sum(quotient, term);

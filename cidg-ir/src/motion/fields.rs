@@ -1,7 +1,9 @@
 //! The routines that give the fields themselves.
 
 use super::{Routine, Tree};
-use crate::calculus::{Purpose, coordinates, difference, discrete_gradient, ends, inputs, jacobian, time};
+use crate::calculus::{
+    Purpose, coordinates, difference, discrete_gradient, ends, inputs, jacobian, time,
+};
 use crate::definition::Fields;
 use crate::graph::{Graph, Stage};
 

@@ -83,7 +83,9 @@ impl Term {
             (Op::Part(part), _) => Self::result(graph, graph.operand(id), part, term),
             (Op::Element { column, .. }, _) => Self::atom(format!("row[{column}]")),
             (Op::Total(_), [.., term]) => Self::call("sum_over_rows", std::slice::from_ref(term)),
-            (Op::Lookup { tap, along }, [table, point @ ..]) => Self::lookup(tap, along, table, point),
+            (Op::Lookup { tap, along }, [table, point @ ..]) => {
+                Self::lookup(tap, along, table, point)
+            }
             (op, _) => Self::call(&format!("{op:?}").to_lowercase(), &operands),
         }
     }

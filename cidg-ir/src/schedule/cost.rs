@@ -5,8 +5,17 @@ use std::fmt;
 use crate::graph::{Batch, Graph, Id, Op, Stage};
 use crate::motion::Routine;
 
-const KINDS: [&str; 9] =
-    ["add", "mul", "fma", "div", "sqrt", "function", "other", "lookup", "loop (counted for one row)"];
+const KINDS: [&str; 9] = [
+    "add",
+    "mul",
+    "fma",
+    "div",
+    "sqrt",
+    "function",
+    "other",
+    "lookup",
+    "loop (counted for one row)",
+];
 
 /// How many operations there are of each kind.
 #[derive(Clone, Copy, Default)]

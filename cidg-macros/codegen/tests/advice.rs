@@ -127,21 +127,20 @@ fn a_power_from_another_language_names_powi_and_powf() {
 }
 
 #[test]
-fn a_loop_names_what_the_macro_cannot_see() {
-    for (sequence, advice) in [
-        ("self.c", "use `self.c[i]`"),
-        ("&self.c", "length of `self.c`"),
-        ("self.c.iter().enumerate()", "use `self.c[i]`"),
-        ("self.coils().iter()", "use `self.coils()[i]`"),
-        ("TABLE", "use `TABLE[i]`"),
-        ("0..N", "write `Self::N`"),
-        ("(1..=sizes::N + 1).rev()", "value of `sizes::N`"),
-        ("0..self.c.len()", "`if i < self.c.len()`"),
-        ("0..x as usize", "cannot depend on position"),
-        ("0..", "both ends"),
-        ("(0..3).zip(0..3)", "this `zip`"),
+fn a_loop_over_a_list_can_only_add() {
+    for (sequence, body, advice) in [
+        ("&self.c", "u *= x;", "can only add"),
+        ("0..N", "u += u * x;", "can only add"),
+        ("0..self.c.len()", "if u < x { u += x; }", "can only add"),
+        ("self.c.iter()", "u += sign * x; sign = -sign;", "can only add"),
+        ("self.c.iter()", "u = x;", "can only add"),
+        ("self.c.iter()", "u += x; continue;", "`.filter(…)`"),
+        ("self.c.iter()", "if x < 0.0 { return u; }", "cannot `return`"),
+        ("0..x as usize", "u += x;", "cannot depend on position"),
+        ("0..", "u += x;", "both ends"),
+        ("[x, y].iter().zip(&self.c)", "u += x;", "this `zip`"),
     ] {
-        let body = format!("let mut u = y; for _ in {sequence} {{ u *= x; }} u");
+        let body = format!("let (mut u, mut sign) = (y, 1.0); for _ in {sequence} {{ {body} }} u");
         assert_advises(&potential(&body), advice);
     }
     assert_advises(&potential("[x; N][0]"), "a constant of this `impl` block");

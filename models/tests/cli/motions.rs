@@ -158,3 +158,44 @@ fn the_ready_made_centres_run_and_verify() {
         );
     }
 }
+
+#[test]
+fn what_the_equations_cannot_do_is_said() {
+    let folder = Folder::new();
+    folder.write("late.csv", "x,y,z,vx,vy,vz,time [ns]\n0,0,0,0,0,0,25\n");
+    assert!(
+        folder
+            .attempt("run paul --particles late.csv --steps 1")
+            .stderr
+            .contains("convert it to s")
+    );
+    let start = "--guiding-centre --position 0,0,0 --velocity 0,0,0 --step-size 1 --steps 1";
+    folder.write("strong.toml", "magnetic_field = [0, 0, 1]\nelectric_field = [2, 0, 0]");
+    assert!(
+        folder
+            .attempt(&format!("run strong.toml --light-speed 1 {start}"))
+            .stderr
+            .contains("speed of light")
+    );
+    folder.write("growing.toml", "magnetic_field = [0, 0, '1 + t']");
+    assert!(
+        folder.run(&format!("run growing.toml {start}")).stderr.contains("without an induced E")
+    );
+    assert!(folder.run("run shock --guiding-centre --until 100").stderr.contains("length scale"));
+    assert!(folder.attempt("verify paul --guiding-centre").stdout.contains("NOT VERIFIED"));
+    folder.run("verify loops --relativistic");
+}
+
+/// The particle sees the wave at the frequency 49, and SciPy's DOP853 takes it to z = 99.96884.
+#[test]
+fn adaptive_steps_follow_a_wave_as_the_particle_sees_it() {
+    let folder = Folder::new();
+    folder.write(
+        "wave.toml",
+        "magnetic_field = [0, 0, 1]\nelectric_field = [0, 0, 'cos(50 * z - t)']",
+    );
+    folder.run(
+        "run wave.toml --position 0,0,0 --velocity 0,0,1 --until 100 --adaptive --final e.csv",
+    );
+    assert!((numbers(&folder.rows("e.csv")[0][..3])[2] - 99.968_84).abs() < 1e-3);
+}

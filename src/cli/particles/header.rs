@@ -198,7 +198,10 @@ impl Header {
         if holds_units {
             let is_time = |place: &usize| self.labels[*place].name == END_COLUMNS[0];
             let time = (0..self.labels.len().min(cells.len())).find(is_time);
-            places.iter().chain(&time).for_each(|&place| self.labels[place].unit = bare_unit(cells[place]));
+            places
+                .iter()
+                .chain(&time)
+                .for_each(|&place| self.labels[place].unit = bare_unit(cells[place]));
         }
         holds_units
     }
@@ -216,9 +219,12 @@ impl Header {
         };
         let foreign = (0..places.len()).find(|&column| !unit(column).is_empty() && !is_si(column));
         let si = options.si || (0..places.len()).any(is_si);
-        let is_seconds = |&place: &usize| ["", "s", "sec", "second", "seconds", "si"].contains(&&*self.labels[place].unit);
+        let is_seconds = |&place: &usize| {
+            ["", "s", "sec", "second", "seconds", "si"].contains(&&*self.labels[place].unit)
+        };
         if let Some(place) = self.clock(options).filter(|place| si && !is_seconds(place)) {
-            let message = format!("time is in {}: convert it to s", quoted(&self.labels[place].unit));
+            let message =
+                format!("time is in {}: convert it to s", quoted(&self.labels[place].unit));
             return Err(Flaw::new(self.line, place + 1, message));
         }
         match foreign {

@@ -96,4 +96,3 @@ fn plain_columns(array: &Array, size: usize, kind: Kind) -> Result<(usize, Vec<C
         |i: usize| Column { dtype: array.dtype.clone(), offset: gap.saturating_mul(i), stride };
     Ok((count, (0..width).map(column).collect()))
 }
-

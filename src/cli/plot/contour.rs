@@ -46,26 +46,25 @@ pub(in crate::cli) fn contours([xs, ys]: [&[f64]; 2], values: &[f64]) -> Vec<Ser
 
 /// The line at one level.
 pub(in crate::cli) fn contour([xs, ys]: [&[f64]; 2], values: &[f64], level: f64) -> Series {
-        let mut points = Vec::new();
-        for (row, column) in
-            (1..ys.len()).flat_map(|row| (1..xs.len()).map(move |column| (row, column)))
-        {
-            let corners = [(1, 1), (1, 0), (0, 0), (0, 1)].map(|(down, left)| {
-                (xs[column - left], ys[row - down], values[(row - down) * xs.len() + column - left])
-            });
-            let crossings: Vec<(f64, f64)> = (0..4)
-                .map(|side| (corners[side], corners[(side + 1) % 4]))
-                .filter(|(a, b)| (a.2 > level) != (b.2 > level))
-                .map(|(a, b)| {
-                    let share = (level - a.2) / (b.2 - a.2);
-                    (a.0 + share * (b.0 - a.0), a.1 + share * (b.1 - a.1))
-                })
-                .collect();
-            // A gap ends each piece.
-            points.extend(
-                crossings.chunks(2).flat_map(|ends| [ends[0], ends[1], (f64::NAN, f64::NAN)]),
-            );
-        }
+    let mut points = Vec::new();
+    for (row, column) in
+        (1..ys.len()).flat_map(|row| (1..xs.len()).map(move |column| (row, column)))
+    {
+        let corners = [(1, 1), (1, 0), (0, 0), (0, 1)].map(|(down, left)| {
+            (xs[column - left], ys[row - down], values[(row - down) * xs.len() + column - left])
+        });
+        let crossings: Vec<(f64, f64)> = (0..4)
+            .map(|side| (corners[side], corners[(side + 1) % 4]))
+            .filter(|(a, b)| (a.2 > level) != (b.2 > level))
+            .map(|(a, b)| {
+                let share = (level - a.2) / (b.2 - a.2);
+                (a.0 + share * (b.0 - a.0), a.1 + share * (b.1 - a.1))
+            })
+            .collect();
+        // A gap ends each piece.
+        points
+            .extend(crossings.chunks(2).flat_map(|ends| [ends[0], ends[1], (f64::NAN, f64::NAN)]));
+    }
     Series::line(points)
 }
 

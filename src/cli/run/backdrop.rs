@@ -9,13 +9,19 @@ const PALE: Color = Color(200, 200, 200);
 
 pub(super) fn backdrop(equilibrium: &Equilibrium) -> Vec<Series> {
     let [rs, zs] = equilibrium.extent().map(|[low, high]| -> Vec<f64> {
-        (0..RESOLUTION).map(|node| low + (high - low) * f64::from(node) / f64::from(RESOLUTION - 1)).collect()
+        (0..RESOLUTION)
+            .map(|node| low + (high - low) * f64::from(node) / f64::from(RESOLUTION - 1))
+            .collect()
     });
     // Among the coils behind the limiter, ψ takes all values again.
-    let flux = |at: [f64; 3]| if equilibrium.clearance(at) > 0.0 { equilibrium.psi_n(at) } else { f64::NAN };
-    let values: Vec<f64> = zs.iter().flat_map(|&z| rs.iter().map(move |&r| flux([r, 0.0, z]))).collect();
+    let flux = |at: [f64; 3]| {
+        if equilibrium.clearance(at) > 0.0 { equilibrium.psi_n(at) } else { f64::NAN }
+    };
+    let values: Vec<f64> =
+        zs.iter().flat_map(|&z| rs.iter().map(move |&r| flux([r, 0.0, z]))).collect();
     let surface = |level: f64| contour([&rs, &zs], &values, level);
-    let inner = [0.05, 0.2, 0.4, 0.6, 0.8].map(|level| surface(level).color(PALE).label("flux surfaces"));
+    let inner =
+        [0.05, 0.2, 0.4, 0.6, 0.8].map(|level| surface(level).color(PALE).label("flux surfaces"));
     let mut series = Vec::from(inner);
     series.push(surface(1.0).color(Color::GREY).label("psi_n = 1"));
     if let corners @ [first, ..] = equilibrium.limiter() {

@@ -59,10 +59,11 @@ impl Cautions {
         if plan.fraction.is_none() {
             let step = plan.step_size().abs();
             self.phase.raise(
-                step * plan
-                    .engine
-                    .fields()
-                    .oscillation(state.position().into(), state.time().unwrap_or(0.0), state.velocity().norm()),
+                step * plan.engine.fields().oscillation(
+                    state.position().into(),
+                    state.time().unwrap_or(0.0),
+                    state.velocity().norm(),
+                ),
                 whose,
             );
             if !plan.motion().is_centre {

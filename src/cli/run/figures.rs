@@ -231,7 +231,9 @@ impl<'a> Figures<'a> {
         rows: impl Iterator<Item = &'r Variables> + Clone,
     ) -> Panel {
         let panel = Panel::new(self.label(&axes[0].text), self.label(&axes[1].text));
-        if let (Some(equilibrium), "R", "z") = (self.plan.equilibrium, &*axes[0].text, &*axes[1].text) {
+        if let (Some(equilibrium), "R", "z") =
+            (self.plan.equilibrium, &*axes[0].text, &*axes[1].text)
+        {
             return panel.equal_aspect().with_all(backdrop(equilibrium));
         }
         let [width, height] = axes.each_ref().map(|axis| spread(rows.clone().map(|r| axis.at(r))));

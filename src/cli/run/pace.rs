@@ -55,8 +55,11 @@ fn period((model, engine): (&dyn Written, &Engine), state: &State) -> f64 {
     if engine.run.motion.is_centre {
         return TAU / engine.frequency(state);
     }
-    let oscillation =
-        engine.fields().oscillation(state.position().into(), state.time().unwrap_or(0.0), state.velocity().norm());
+    let oscillation = engine.fields().oscillation(
+        state.position().into(),
+        state.time().unwrap_or(0.0),
+        state.velocity().norm(),
+    );
     Diagnostics::new(model, engine.fields(), engine.run.charge_to_mass, state)
         .gyro_period()
         .min(TAU / oscillation)

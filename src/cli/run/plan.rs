@@ -46,7 +46,9 @@ impl<'a> Plan<'a> {
         let mut engine =
             problem.engine(steps.method, Run { motion, ..Run::new(1.0, charge.to_mass())? })?;
         if motion.is_centre && engine.fields().blueprint().definition().lacks_induction() {
-            warn("B changes in time without an induced E, but a guiding centre keeps μ as if there were one: give a vector_potential");
+            warn(
+                "B changes in time without an induced E, but a guiding centre keeps μ as if there were one: give a vector_potential",
+            );
         }
         let starts = Starts::new(problem, &engine, charge, &args.starts)?;
         let Pace { step_size, fraction } = if steps.adaptive {
@@ -87,12 +89,17 @@ impl<'a> Plan<'a> {
         let formulas =
             section.iter().map(|it| &it.text).chain(axes.map(|it| &it.text)).chain(&defaults.axes);
         let is_read = |name| formulas.clone().any(|text| text.contains(name));
-        let is_in_wall = wall.iter().chain(reflect).any(|wall| wall.clearance.text.contains("psi_n"));
+        let is_in_wall =
+            wall.iter().chain(reflect).any(|wall| wall.clearance.text.contains("psi_n"));
         if defaults.equilibrium.is_none() && (is_in_wall || is_read("psi_n")) {
-            return Err("psi_n needs a model file with an equilibrium: a [[source]] with `geqdsk`".into());
+            return Err(
+                "psi_n needs a model file with an equilibrium: a [[source]] with `geqdsk`".into()
+            );
         }
         if defaults.has_sources && !charge.is_si() && args.species.charge_to_mass.is_none() {
-            warn("field files are in SI units, but q/m is 1 and energies are not in eV: give --species");
+            warn(
+                "field files are in SI units, but q/m is 1 and energies are not in eV: give --species",
+            );
         }
         Ok(Self {
             reads_parallel: is_read("u_parallel"),
@@ -141,11 +148,13 @@ impl<'a> Plan<'a> {
             tracer = problem.add_walls(tracer);
         }
         for wall in &surfaces.wall {
-            tracer = tracer.with_wall(|position| wall.clearance.at_position(position, self.equilibrium));
+            tracer =
+                tracer.with_wall(|position| wall.clearance.at_position(position, self.equilibrium));
         }
         for wall in &surfaces.reflect {
-            let boxed =
-                |formula: &'a Formula| Box::new(|position| formula.at_position(position, self.equilibrium)) as _;
+            let boxed = |formula: &'a Formula| {
+                Box::new(|position| formula.at_position(position, self.equilibrium)) as _
+            };
             tracer = tracer.with_reflecting_faces(
                 boxed(&wall.clearance),
                 wall.faces.iter().map(boxed).collect(),

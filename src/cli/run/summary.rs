@@ -112,7 +112,9 @@ impl<'a> Summary<'a> {
             Reason::Finished | Reason::Wall(_) => {}
             reason @ Reason::BehindWall(_) => self.behind.add(particle, reason),
             Reason::Failed(Error::OutsideTable { .. }) if end.steps() > 0 => self.left += 1,
-            reason @ Reason::Failed(Error::OutsideTable { .. }) => self.outside.add(particle, reason),
+            reason @ Reason::Failed(Error::OutsideTable { .. }) => {
+                self.outside.add(particle, reason)
+            }
             reason => self.failed.add(particle, reason),
         }
         *self.statuses.entry(status(self.plan, end.reason())).or_default() += 1;
@@ -217,10 +219,16 @@ impl<'a> Summary<'a> {
         }
         if self.left > 0 {
             let left = counted(self.left, "particle");
-            warn(format!("{left} stopped within a step of a table's edge: a --wall there would find the exact point"));
+            warn(format!(
+                "{left} stopped within a step of a table's edge: a --wall there would find the exact point"
+            ));
         }
         let total = self.plan.starts.len() as u64;
-        let kinds = [(&self.behind, "started behind a wall"), (&self.outside, "took no step"), (&self.failed, "failed")];
+        let kinds = [
+            (&self.behind, "started behind a wall"),
+            (&self.outside, "took no step"),
+            (&self.failed, "failed"),
+        ];
         let mut troubles: Vec<String> = Vec::new();
         for (Cases { count, first }, what) in kinds {
             let Some((particle, reason)) = first else { continue };
@@ -244,7 +252,8 @@ impl<'a> Summary<'a> {
                 ),
             });
         }
-        let error = (self.failed.count + self.behind.count + self.outside.count == total).then(|| troubles.pop());
+        let error = (self.failed.count + self.behind.count + self.outside.count == total)
+            .then(|| troubles.pop());
         troubles.iter().for_each(warn);
         error.flatten().map_or(Ok(()), |message| Err(message.into()))
     }

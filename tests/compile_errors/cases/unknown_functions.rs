@@ -36,7 +36,7 @@ struct Iterator;
 #[cidg_model]
 impl Iterator {
     fn potential(&self, [x, y, z]: [f64; 3]) -> f64 {
-        [x, y, z].iter().sum()
+        [x, y, z].iter().product()
     }
 }
 
@@ -45,8 +45,10 @@ struct Closure;
 #[cidg_model]
 impl Closure {
     fn potential(&self, [x, y, z]: [f64; 3]) -> f64 {
-        let scale = |a: f64| a * x;
-        scale(y) + z
+        let mut u = z;
+        let mut add = |a: f64| u += a * x;
+        add(y);
+        u
     }
 }
 

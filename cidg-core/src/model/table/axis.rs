@@ -54,9 +54,8 @@ impl Axis {
         match &self.nodes {
             Nodes::Listed(nodes) => nodes[index],
             Nodes::Even(range, count) if index + 1 == *count => *range.end(),
-            Nodes::Even(range, count) => {
-                (range.end() - range.start()).mul_add(index as f64 / (count - 1) as f64, *range.start())
-            }
+            Nodes::Even(range, count) => (range.end() - range.start())
+                .mul_add(index as f64 / (count - 1) as f64, *range.start()),
         }
     }
 
@@ -82,10 +81,19 @@ impl Axis {
 /// The interval between two nodes.
 pub(super) struct Cell {
     pub start: f64,
+    end: f64,
     pub width: f64,
     pub per_width: f64,
     /// The four B-splines that are not zero here, by the power of t = (x − start) / width.
     pub powers: [[f64; 4]; 4],
+}
+
+impl Cell {
+    /// The t of a point. A rounded reciprocal would end the cell a little off 1, always on the same side.
+    #[inline(always)]
+    pub fn share(&self, x: f64) -> f64 {
+        (x - self.start) / self.width
+    }
 }
 
 /// A place on an axis.
@@ -104,6 +112,8 @@ pub(super) struct Basis {
     pub cells: Vec<Cell>,
     /// The cells in a unit of length, if all were alike.
     density: f64,
+    first: f64,
+    per_period: f64,
 }
 
 impl Basis {
@@ -113,7 +123,8 @@ impl Basis {
         let mut nodes = axis.nodes();
         let (first, last) = (setup::finite("first node", nodes[0])?, nodes[axis.len() - 1]);
         if let Some(period) = axis.period {
-            let (end, slack) = (first + setup::positive("period", period)?, 1e-6 * (nodes[1] - first));
+            let (end, slack) =
+                (first + setup::positive("period", period)?, 1e-6 * (nodes[1] - first));
             let expected = "at least the distance from the first node to the last";
             setup::require(last <= end + slack, "period", period, expected)?;
             nodes.truncate(axis.len() - usize::from(last >= end - slack));
@@ -124,7 +135,14 @@ impl Basis {
             setup::require(rises, "node", pair[1], "finite, and above the one before it")?;
         }
         let density = (nodes.len() - 1) as f64 / (nodes[nodes.len() - 1] - first);
-        let mut basis = Self { nodes, period: axis.period, cells: Vec::new(), density };
+        let mut basis = Self {
+            nodes,
+            period: axis.period,
+            cells: Vec::new(),
+            density,
+            first,
+            per_period: axis.period.map_or(0.0, f64::recip),
+        };
         basis.cells = (0..basis.nodes.len() - 1).map(|index| basis.cell(index)).collect();
         Ok(basis)
     }
@@ -136,7 +154,8 @@ impl Basis {
     /// The width of a cell, which may lie beyond either end.
     pub fn width(&self, cell: isize) -> f64 {
         let count = self.nodes.len() as isize - 1;
-        let cell = if self.period.is_some() { cell.rem_euclid(count) } else { cell.clamp(0, count - 1) };
+        let cell =
+            if self.period.is_some() { cell.rem_euclid(count) } else { cell.clamp(0, count - 1) };
         self.nodes[cell as usize + 1] - self.nodes[cell as usize]
     }
 
@@ -155,31 +174,38 @@ impl Basis {
         };
         let cell = index as isize;
         let ([a, b, c], [rising, falling], [d, e, f]) = (outer(cell), inner(cell), outer(cell + 1));
-        let points =
-            [[a, 0.0, 0.0, 0.0], [b, 1.0 - rising, falling, d], [c, rising, 1.0 - falling, e], [0.0, 0.0, 0.0, f]];
+        let points = [
+            [a, 0.0, 0.0, 0.0],
+            [b, 1.0 - rising, falling, d],
+            [c, rising, 1.0 - falling, e],
+            [0.0, 0.0, 0.0, f],
+        ];
         let splines = points.map(|[p, q, r, s]| {
             [p, 3.0 * (q - p), 3.0 * ((r - q) - (q - p)), (s - p) - 3.0 * (r - q)]
         });
         let (start, width) = (self.nodes[index], self.width(cell));
         let powers = std::array::from_fn(|power| splines.map(|spline| spline[power]));
-        Cell { start, width, per_width: width.recip(), powers }
+        Cell { start, end: self.nodes[index + 1], width, per_width: width.recip(), powers }
     }
 
     /// Where `x` is, unless it is outside.
     #[inline(always)]
     pub fn locate(&self, mut x: f64) -> Option<Spot> {
-        let (first, mut turns) = (self.nodes[0], 0.0);
+        /// Adding this leaves a rounded number in the low bits, without the checks of a cast.
+        const WHOLE: f64 = (3_u64 << 51) as f64;
+        let mut turns = 0.0;
         if let Some(period) = self.period {
-            turns = ((x - first) / period).floor();
+            turns = ((x - self.first) * self.per_period).floor();
             x = (-turns).mul_add(period, x);
         }
-        let cell = ((x - first) * self.density) as i32 as usize;
-        match self.nodes.get(cell..cell.wrapping_add(2)) {
-            Some(&[low, high]) if low <= x && x < high => Some(Spot { cell, x, turns }),
+        let cell = ((x - self.first).mul_add(self.density, -0.5) + WHOLE).to_bits() as u32 as usize;
+        match self.cells.get(cell) {
+            Some(own) if own.start <= x && x < own.end => Some(Spot { cell, x, turns }),
             _ => self.search(x).map(|cell| Spot { cell, x, turns }),
         }
     }
 
+    #[inline(never)]
     fn search(&self, x: f64) -> Option<usize> {
         let index = self.nodes[1..self.cells.len()].partition_point(|&node| node <= x);
         let cell = &self.cells[index];

@@ -4,8 +4,8 @@
 
 use super::axis::{Axis, Basis};
 use super::{Grid, Table};
-use crate::numbers::lane::InstructionSet;
 use crate::model::setup::{self, SetupError};
+use crate::numbers::lane::InstructionSet;
 
 /// A periodic line is solved with so many nodes repeated on each side. The effect of an end at least
 /// halves from node to node.
@@ -34,7 +34,8 @@ pub(super) fn fit(
     let mut found = 0;
     for place in grid.places(&|axis| 1..given[axis].len() + 1) {
         for (slot, value) in grid.node(place).iter_mut().zip(&mut *values) {
-            *slot = setup::require(!value.is_infinite(), "value of a node", value, "finite or NaN")?;
+            *slot =
+                setup::require(!value.is_infinite(), "value of a node", value, "finite or NaN")?;
             found += 1;
         }
     }
@@ -55,7 +56,8 @@ impl Grid {
         &self,
         range: &dyn Fn(usize) -> std::ops::Range<usize>,
     ) -> impl Iterator<Item = usize> + use<> + Clone {
-        let [a, b, c] = [0, 1, 2].map(|axis| if axis < self.axes.len() { range(axis) } else { 0..1 });
+        let [a, b, c] =
+            [0, 1, 2].map(|axis| if axis < self.axes.len() { range(axis) } else { 0..1 });
         let [p, q, r] = self.strides;
         a.flat_map(move |i| {
             let c = c.clone();
@@ -94,7 +96,9 @@ impl Grid {
     /// Also forgets the nodes that are the corner of no whole cell, as their short runs would spoil the rest.
     fn find_holes(&mut self) -> Result<(), SetupError> {
         let is_known = |place: usize| {
-            self.coefficients[place * self.components..][..self.components].iter().all(|it| !it.is_nan())
+            self.coefficients[place * self.components..][..self.components]
+                .iter()
+                .all(|it| !it.is_nan())
         };
         let mut nodes = self.places(&|axis| 1..self.axes[axis].nodes.len() + 1);
         if nodes.all(is_known) {
@@ -113,12 +117,15 @@ impl Grid {
         setup::require(holes.contains(&false), quantity, 0.0, "at least 1")?;
         for axis in (0..self.axes.len()).filter(|&axis| self.axes[axis].period.is_some()) {
             for line in self.lines(axis) {
-                let ends = [1, self.axes[axis].nodes.len()].map(|index| line + index * self.strides[axis]);
+                let ends =
+                    [1, self.axes[axis].nodes.len()].map(|index| line + index * self.strides[axis]);
                 let is_either = is_used[ends[0]] || is_used[ends[1]];
                 ends.iter().for_each(|&end| is_used[end] = is_either);
             }
         }
-        (0..size).filter(|&place| !is_used[place]).for_each(|place| self.node(place).fill(f64::NAN));
+        (0..size)
+            .filter(|&place| !is_used[place])
+            .for_each(|place| self.node(place).fill(f64::NAN));
         self.holes = holes;
         Ok(())
     }
@@ -128,7 +135,8 @@ impl Grid {
         let starts = self.lines(axis).flat_map(|line| line * components..(line + 1) * components);
         let basis = &self.axes[axis];
         let (cells, wrap) = (basis.cells.len(), if basis.period.is_some() { WRAP } else { 0 });
-        let widths = (0..cells + 2 * wrap + 4).map(|cell| basis.width(cell as isize - wrap as isize - 2));
+        let widths =
+            (0..cells + 2 * wrap + 4).map(|cell| basis.width(cell as isize - wrap as isize - 2));
         let mut line = Line { widths: widths.collect(), ..Line::default() };
         // The seam's three coefficients at the end are those at the start.
         let turn = if wrap > 0 { cells } else { usize::MAX };
@@ -136,7 +144,8 @@ impl Grid {
             (0..=cells + 2 * wrap).map(|node| (node + wrap * cells - wrap) % turn + 1).collect();
         for start in starts {
             line.values.clear();
-            line.values.extend(sources.iter().map(|index| self.coefficients[start + index * stride]));
+            line.values
+                .extend(sources.iter().map(|index| self.coefficients[start + index * stride]));
             line.solve();
             for index in 0..cells + 3 {
                 self.coefficients[start + index * stride] = line.coefficients[wrap + index % turn];
@@ -176,7 +185,8 @@ impl Line {
     /// with the cubic through the nearest four nodes between them.
     fn bridge_gaps(&mut self) {
         for gap in 1..self.values.len() - 1 {
-            let is_known = |node: &usize| self.values.get(*node).is_some_and(|value| !value.is_nan());
+            let is_known =
+                |node: &usize| self.values.get(*node).is_some_and(|value| !value.is_nan());
             if is_known(&gap) || !is_known(&(gap - 1)) || !is_known(&(gap + 1)) {
                 continue;
             }
@@ -185,7 +195,8 @@ impl Line {
                 let distance: f64 = self.widths[node.min(gap) + 2..node.max(gap) + 2].iter().sum();
                 if node < gap { -distance } else { distance }
             };
-            let near: Vec<_> = around.filter(is_known).take(4).map(|node| (offset(node), node)).collect();
+            let near: Vec<_> =
+                around.filter(is_known).take(4).map(|node| (offset(node), node)).collect();
             let term = |&(own, node): &(f64, usize)| {
                 let others = near.iter().filter(|other| other.1 != node);
                 self.values[node] * others.map(|(x, _)| x / (x - own)).product::<f64>()
@@ -208,7 +219,8 @@ impl Line {
                 _ => (f[node + 1] - f[node]) / after - after * (2.0 * m[node] + m[node + 1]) / 6.0,
             };
             // A coefficient is the cubic's blossom at three nodes in a row, which are these far from here.
-            let blossom = |a: f64, b: f64| f[node] + ((a + b) * slope / 3.0 + a * b * m[node] / 6.0);
+            let blossom =
+                |a: f64, b: f64| f[node] + ((a + b) * slope / 3.0 + a * b * m[node] / 6.0);
             self.coefficients[start + node + 1] = blossom(-before, after);
             if node == 0 {
                 self.coefficients[start] = blossom(-before, -before - h[0]);
@@ -236,10 +248,12 @@ impl Line {
         for i in 1..last {
             let (mut below, mut diagonal, mut above) = (h[i - 1], 2.0 * (h[i - 1] + h[i]), h[i]);
             if i == 1 {
-                (diagonal, above, below) = (diagonal + below * (1.0 + head), above - below * head, 0.0);
+                (diagonal, above, below) =
+                    (diagonal + below * (1.0 + head), above - below * head, 0.0);
             }
             if i == last - 1 {
-                (diagonal, below, above) = (diagonal + above * (1.0 + tail), below - above * tail, 0.0);
+                (diagonal, below, above) =
+                    (diagonal + above * (1.0 + tail), below - above * tail, 0.0);
             }
             let pivot = (diagonal - below * pivots[i - 1]).recip();
             (pivots[i], m[i]) = (above * pivot, (bend(i) - below * m[i - 1]) * pivot);

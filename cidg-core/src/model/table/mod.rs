@@ -1,9 +1,10 @@
 //! Cubic splines in one to three variables.
 //!
-//! `axis` has the basis, `fit` finds the coefficients, and `read` takes values, derivatives and
-//! divided differences from them.
+//! `axis` has the basis, `fit` finds the coefficients, `read` finds a point's cell, and `contract` takes
+//! values, derivatives and divided differences from the coefficients there.
 
 mod axis;
+mod contract;
 mod fit;
 mod read;
 
@@ -17,8 +18,8 @@ use nalgebra::Vector3;
 pub use self::axis::Axis;
 use self::axis::Basis;
 pub use self::read::{Inputs, MAX_INPUTS, Request};
-use crate::numbers::lane::InstructionSet;
 use crate::model::setup::{self, SetupError};
+use crate::numbers::lane::InstructionSet;
 
 /// A cubic spline through values on a grid of `N` = 1, 2 or 3 variables, for use in a model.
 ///
@@ -122,7 +123,8 @@ impl Table {
     pub fn count_nodes(axes: &[Axis]) -> Result<usize, SetupError> {
         let count: f64 = axes.iter().map(|axis| axis.len() as f64).product();
         let fits = count <= Self::MAX_NODES as f64;
-        setup::require(fits, "number of a table's nodes", count, "at most 2^28").map(|_| count as usize)
+        setup::require(fits, "number of a table's nodes", count, "at most 2^28")
+            .map(|_| count as usize)
     }
 
     /// The spline through `values`, which are 1 or 3 `components` for each node.

@@ -1,7 +1,4 @@
-//! Reads a table: the inner loop of most runs.
-//!
-//! Each particle is in a cell of its own, and a gather is slow. So the particles take turns, and the
-//! SIMD lanes hold four neighbouring coefficients.
+//! Reads a table: finds the cell of each point, or the cells of each leg.
 //!
 //! A divided difference is the mean of the derivative: exact within a cell, and weighted by length
 //! across cells. Nothing is subtracted.
@@ -9,6 +6,7 @@
 use cidg_ir::graph::{Tap, Weight};
 
 use super::axis::{Basis, Cell, SLACK, Spot};
+use super::contract::{Weights, mean_weights, point_weights};
 use super::{Grid, Table};
 use crate::numbers::lane::{Lane, MAX_WIDTH, OnLanes};
 
@@ -43,7 +41,9 @@ impl Request<'_> {
 
     /// The answer where there is none.
     pub fn refuse(&self, lane: usize, outputs: &mut [f64]) {
-        self.places.iter().for_each(|&place| outputs[place as usize * self.lanes + lane] = f64::NAN);
+        self.places
+            .iter()
+            .for_each(|&place| outputs[place as usize * self.lanes + lane] = f64::NAN);
     }
 }
 
@@ -81,35 +81,27 @@ impl OnLanes for Reading<'_> {
     }
 }
 
-/// The four B-splines of a cell and their derivatives, by [`key`].
-type Weights = [[f64; 4]; 8];
-
-/// The order of a derivative. The weighted means, which are of the second or third, follow those.
-#[inline(always)]
-fn key(tap: Tap, axis: usize, along: Option<u8>) -> usize {
-    let weight = if along == Some(axis as u8) { tap.weight as usize } else { 0 };
-    (usize::from(tap.orders[axis]) + 2 * weight) % 8
-}
-
-impl Reading<'_> {
+impl<'a> Reading<'a> {
     /// For `D` variables and `C` components.
     #[inline]
     fn all<Q: Lane, const D: usize, const C: usize>(mut self) {
-        Q::outlined(
-            #[inline(always)]
-            move || {
-                let mut weights = [[[0.0; 4]; 8]; D];
-                for lane in 0..self.request.lanes {
-                    let answer = match self.request.along {
-                        None => self.at_point::<Q, D, C>(lane, &mut weights),
-                        Some(axis) => self.over_leg::<Q, D, C>(lane, axis.into(), &mut weights),
-                    };
-                    if answer.is_none() {
-                        self.request.refuse(lane, self.outputs);
+        match self.request.along {
+            None => Q::outlined(
+                #[inline(always)]
+                move || self.at_points::<Q, D, C>(),
+            ),
+            Some(axis) => Q::outlined(
+                #[inline(always)]
+                move || {
+                    let mut weights = [[[0.0; 4]; 8]; D];
+                    for lane in 0..self.request.lanes {
+                        if self.over_leg::<Q, D, C>(lane, axis.into(), &mut weights).is_none() {
+                            self.request.refuse(lane, self.outputs);
+                        }
                     }
-                }
-            },
-        );
+                },
+            ),
+        }
     }
 
     #[inline(always)]
@@ -122,20 +114,45 @@ impl Reading<'_> {
     }
 
     #[inline(always)]
-    fn at_point<Q: Lane, const D: usize, const C: usize>(
-        &mut self,
-        lane: usize,
-        weights: &mut [Weights; D],
-    ) -> Option<()> {
+    fn at_points<Q: Lane, const D: usize, const C: usize>(&mut self) {
         let (grid, Request { taps, places, lanes, .. }) = (self.grid, *self.request);
-        let spots = grid.beside_holes(self.locate::<D>(lane)?, None)?;
-        for axis in 0..D {
-            point_weights::<Q>(&grid.axes[axis], spots[axis], &mut weights[axis]);
+        let is_first_order = taps.iter().all(|tap| tap.orders.iter().sum::<u8>() <= 1);
+        let mut next = self.prepare::<D>(0);
+        for lane in 0..lanes {
+            // Finding a cell is one long chain, which the CPU works on beside the sums of the lane before.
+            let own = next;
+            if lane + 1 < lanes {
+                next = self.prepare::<D>(lane + 1);
+            }
+            let Some((place, spots)) = own else {
+                self.request.refuse(lane, self.outputs);
+                continue;
+            };
+            let emit =
+                |tap: usize, value| self.outputs[places[tap] as usize * lanes + lane] = value;
+            if is_first_order {
+                grid.contract_first_order::<Q, D, C>(place, &spots, taps, emit);
+            } else {
+                let mut weights = [[[0.0; 4]; 4]; D];
+                for (weights, &(cell, t)) in weights.iter_mut().zip(&spots) {
+                    point_weights::<Q>(cell, t, weights);
+                }
+                grid.contract::<Q, D, C, 4>(place, &weights, (taps, None), emit);
+            }
         }
-        grid.contract::<Q, D, C>(&spots, weights, (taps, None), |tap, value| {
-            self.outputs[places[tap] as usize * lanes + lane] = value;
-        });
-        Some(())
+    }
+
+    /// The place of a lane's first coefficient, and on each axis its cell and how far in it is.
+    #[inline(always)]
+    fn prepare<const D: usize>(&self, lane: usize) -> Option<(usize, [(&'a Cell, f64); D])> {
+        let (grid, axes) = (self.grid, &self.grid.axes[..D]);
+        let spots = grid.beside_holes(self.locate::<D>(lane)?, None)?;
+        let mut cells = [(&axes[0].cells[spots[0].cell], 0.0); D];
+        for axis in 0..D {
+            let cell = &axes[axis].cells[spots[axis].cell];
+            cells[axis] = (cell, cell.share(spots[axis].x));
+        }
+        Some((grid.place(&spots), cells))
     }
 
     #[inline(always)]
@@ -163,15 +180,21 @@ impl Reading<'_> {
             spots[leg] = Spot { cell, x: low, turns: 0.0 };
             let spots = grid.beside_holes(spots, (low < high).then_some(leg))?;
             for axis in (0..D).filter(|&axis| axis != leg) {
-                point_weights::<Q>(&grid.axes[axis], spots[axis], &mut weights[axis]);
+                let cell = &grid.axes[axis].cells[spots[axis].cell];
+                point_weights::<Q>(cell, cell.share(spots[axis].x), &mut weights[axis]);
             }
             let progress = if a <= b { [done, share] } else { [1.0 - done, -share] };
             let range = [spots[leg].x, spots[leg].x + (high - low)];
             mean_weights::<Q>(&basis.cells[spots[leg].cell], range, progress, &mut weights[leg]);
-            grid.contract::<Q, D, C>(&spots, weights, (taps, along), |tap, value| {
-                let output = &mut self.outputs[places[tap] as usize * lanes + lane];
-                *output = share.mul_add(value, *output);
-            });
+            grid.contract::<Q, D, C, 8>(
+                grid.place(&spots),
+                weights,
+                (taps, along),
+                |tap, value| {
+                    let output = &mut self.outputs[places[tap] as usize * lanes + lane];
+                    *output = share.mul_add(value, *output);
+                },
+            );
             done += share;
             if length == 0.0 {
                 break;
@@ -186,16 +209,23 @@ impl Reading<'_> {
     #[inline(never)]
     fn over_periods(&mut self, lane: usize, leg: usize) -> Option<()> {
         let (grid, last) = (self.grid, self.inputs.len() - 1);
-        let ([a, b], period) = ([leg, last].map(|input| self.inputs[input][lane]), grid.axes[leg].period?);
+        let ([a, b], period) =
+            ([leg, last].map(|input| self.inputs[input][lane]), grid.axes[leg].period?);
         let near = (-((b - a) / period).round()).mul_add(period, b);
         ((near - a).abs() <= 0.75 * period).then_some(())?;
         let read = |tap: Tap, start: f64, end: Option<f64>| {
             let (mut inputs, mut output) = ([[0.0; MAX_WIDTH]; MAX_INPUTS], [0.0]);
             (0..last).for_each(|axis| inputs[axis][0] = self.inputs[axis][lane]);
             (inputs[leg][0], inputs[last][0]) = (start, end.unwrap_or(start));
-            let request = Request { along: end.map(|_| leg as u8), taps: &[tap], places: &[0], lanes: 1 };
+            let request =
+                Request { along: end.map(|_| leg as u8), taps: &[tap], places: &[0], lanes: 1 };
             let inputs = &inputs[..last + usize::from(end.is_some())];
-            grid.instruction_set.on_quads(Reading { grid, request: &request, inputs, outputs: &mut output });
+            grid.instruction_set.on_quads(Reading {
+                grid,
+                request: &request,
+                inputs,
+                outputs: &mut output,
+            });
             output[0]
         };
         let mean = |tap: Tap| read(tap, a, Some(near)) * ((near - a) / (b - a));
@@ -226,7 +256,12 @@ impl<'a> Pieces<'a> {
     fn new(basis: &'a Basis, [a, b]: [Spot; 2]) -> Self {
         let (low, high) = if (a.turns, a.x) <= (b.turns, b.x) { (a, b) } else { (b, a) };
         let seam = if low.turns < high.turns { basis.cells.len() } else { 0 };
-        Self { basis, next: low, end: high.x, left: (high.cell + seam + 1).saturating_sub(low.cell) }
+        Self {
+            basis,
+            next: low,
+            end: high.x,
+            left: (high.cell + seam + 1).saturating_sub(low.cell),
+        }
     }
 
     #[inline(always)]
@@ -248,63 +283,6 @@ impl Iterator for Pieces<'_> {
     }
 }
 
-#[inline(always)]
-fn powers<Q: Lane>(cell: &Cell) -> [Q; 4] {
-    let [constant, linear, square, cube] = &cell.powers;
-    [Q::load(constant), Q::load(linear), Q::load(square), Q::load(cube)]
-}
-
-#[inline(always)]
-fn point_weights<Q: Lane>(basis: &Basis, Spot { cell, x, .. }: Spot, weights: &mut Weights) {
-    let cell = &basis.cells[cell];
-    let [constant, linear, square, cube] = powers::<Q>(cell);
-    // A rounded reciprocal would end each cell a little off 1, always on the same side.
-    let (t, rate) = (Q::of((x - cell.start) / cell.width), Q::of(cell.per_width));
-    let third = Q::of(3.0) * cube;
-    cube.mul_add(t, square).mul_add(t, linear).mul_add(t, constant).store(&mut weights[0]);
-    (third.mul_add(t, square + square).mul_add(t, linear) * rate).store(&mut weights[1]);
-    let twice = (rate + rate) * rate;
-    (third.mul_add(t, square) * twice).store(&mut weights[2]);
-    (third * (twice * rate)).store(&mut weights[3]);
-}
-
-/// The means of the derivatives over a piece of a leg. `progress` is how far along the leg its lower
-/// end is, and how much further its upper end.
-#[inline(always)]
-fn mean_weights<Q: Lane>(cell: &Cell, [low, high]: [f64; 2], progress: [f64; 2], weights: &mut Weights) {
-    let [_, linear, square, cube] = powers::<Q>(cell);
-    let [low, high] = [(low - cell.start) / cell.width, (high - cell.start) / cell.width];
-    let (width, rate, sum) = (Q::of(cell.width), Q::of(cell.per_width), low + high);
-    let slope = cube.mul_add(Q::of(low.mul_add(sum, high * high)), square.mul_add(Q::of(sum), linear));
-    (slope / width).store(&mut weights[1]);
-    let second = cube.mul_add(Q::of(3.0 * sum), square + square) * rate / width;
-    let rise = Q::of(6.0) * cube * (rate * rate);
-    let (middle, third) = (0.5_f64.mul_add(progress[1], progress[0]), rise * rate);
-    let to_end = rise.mul_add(Q::of((high - low) * progress[1] * (1.0 / 12.0)), second * Q::of(middle));
-    second.store(&mut weights[2]);
-    third.store(&mut weights[3]);
-    (second - to_end).store(&mut weights[4]);
-    (third * Q::of(1.0 - middle)).store(&mut weights[5]);
-    to_end.store(&mut weights[6]);
-    (third * Q::of(middle)).store(&mut weights[7]);
-}
-
-/// The sum of four rows of 4 `C` numbers, `stride` apart, each times its weight.
-#[inline(always)]
-fn blend<Q: Lane, const C: usize>(rows: &[f64], stride: usize, weights: &[f64; 4], sum: &mut [[f64; 4]; C]) {
-    let rows = &rows[..3 * stride + 4 * C];
-    let mut quads = [Q::of(0.0); C];
-    for (row, &weight) in weights.iter().enumerate() {
-        let row = &rows[row * stride..][..4 * C];
-        for (index, quad) in quads.iter_mut().enumerate() {
-            *quad = Q::load(&row[4 * index..]).mul_add(Q::of(weight), *quad);
-        }
-    }
-    for (quad, place) in quads.iter().zip(sum) {
-        quad.store(place);
-    }
-}
-
 impl Grid {
     #[inline(always)]
     fn place(&self, spots: &[Spot]) -> usize {
@@ -313,7 +291,11 @@ impl Grid {
 
     /// The same place in a cell that is no hole, if there is one. The cell on a `fixed` axis stays.
     #[inline(always)]
-    fn beside_holes<const D: usize>(&self, spots: [Spot; D], fixed: Option<usize>) -> Option<[Spot; D]> {
+    fn beside_holes<const D: usize>(
+        &self,
+        spots: [Spot; D],
+        fixed: Option<usize>,
+    ) -> Option<[Spot; D]> {
         if self.holes.is_empty() || !self.holes[self.place(&spots)] {
             return Some(spots);
         }
@@ -321,7 +303,11 @@ impl Grid {
     }
 
     #[cold]
-    fn across_faces<const D: usize>(&self, spots: [Spot; D], fixed: Option<usize>) -> Option<[Spot; D]> {
+    fn across_faces<const D: usize>(
+        &self,
+        spots: [Spot; D],
+        fixed: Option<usize>,
+    ) -> Option<[Spot; D]> {
         let neighbour = |axis: usize| {
             let (spot, cells) = (spots[axis], &self.axes[axis].cells);
             let cell = match (spot.x - cells[spot.cell].start) * cells[spot.cell].per_width {
@@ -331,42 +317,10 @@ impl Grid {
             cell.filter(|_| fixed != Some(axis)).map_or(spot, |cell| Spot { cell, ..spot })
         };
         let choices = (1..1 << D).map(|moved: usize| {
-            std::array::from_fn(|axis| if moved >> axis & 1 == 1 { neighbour(axis) } else { spots[axis] })
+            std::array::from_fn(
+                |axis| if moved >> axis & 1 == 1 { neighbour(axis) } else { spots[axis] },
+            )
         });
         choices.into_iter().find(|spots: &[Spot; D]| !self.holes[self.place(spots)])
-    }
-
-    /// Sums the coefficients around a cell, axis by axis, and hands each tap's number and value to `emit`.
-    #[inline(always)]
-    fn contract<Q: Lane, const D: usize, const C: usize>(
-        &self,
-        spots: &[Spot; D],
-        weights: &[Weights; D],
-        (taps, along): (&[Tap], Option<u8>),
-        mut emit: impl FnMut(usize, f64),
-    ) {
-        let block = &self.coefficients[self.place(spots) * C..];
-        let [outer, middle] = [self.strides[0] * C, self.strides[1] * C];
-        let (mut plane, mut line, mut keys) = ([[[0.0; 4]; C]; 4], [[0.0; 4]; C], [usize::MAX; 2]);
-        for (index, &tap) in taps.iter().enumerate() {
-            let wanted = [key(tap, 0, along), if D == 3 { key(tap, 1, along) } else { 0 }];
-            if D == 2 && wanted[0] != keys[0] {
-                blend::<Q, C>(block, outer, &weights[0][wanted[0]], &mut line);
-            }
-            if D == 3 && wanted[0] != keys[0] {
-                for (row, sum) in plane.iter_mut().enumerate() {
-                    blend::<Q, C>(&block[row * middle..], outer, &weights[0][wanted[0]], sum);
-                }
-            }
-            if D == 3 && wanted != keys {
-                let rows = plane.as_flattened().as_flattened();
-                blend::<Q, C>(rows, 4 * C, &weights[1][wanted[1]], &mut line);
-            }
-            keys = wanted;
-            let (last, own) = (&weights[D - 1][key(tap, D - 1, along)], usize::from(tap.component).min(C - 1));
-            let line = if D == 1 { &block[..4 * C] } else { line.as_flattened() };
-            let near = line[own + C].mul_add(last[1], line[own] * last[0]);
-            emit(index, near + line[own + 3 * C].mul_add(last[3], line[own + 2 * C] * last[2]));
-        }
     }
 }

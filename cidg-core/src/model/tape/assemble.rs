@@ -24,11 +24,19 @@ pub(super) struct Code {
     pub places: Vec<u32>,
 }
 
-/// A [`Batch`] of the graph.
+/// All but plain arithmetic. It stays out of the opcodes, so that those are small and quick to tell apart.
 pub(super) enum Task {
-    Lookups { along: Option<u8>, taps: Vec<Tap> },
+    Operation(Op),
+    Lookups {
+        along: Option<u8>,
+        taps: Vec<Tap>,
+    },
     /// The inputs of `body` are the operands after the two that give the rows, and then these `columns`.
-    Totals { list: u32, columns: Vec<usize>, body: Routine },
+    Totals {
+        list: u32,
+        columns: Vec<usize>,
+        body: Routine,
+    },
 }
 
 /// Its first registers hold the presets, and the next the inputs.
@@ -69,7 +77,8 @@ impl Routine {
         registers.keep(operands.copied().filter(|&value| stages[value] < Stage::Iteration));
         let [once, each_iteration] =
             [once, each].map(|instructions| registers.assign(&instructions));
-        let inner = |task: &Task| if let Task::Totals { body, .. } = task { body.registers } else { 0 };
+        let inner =
+            |task: &Task| if let Task::Totals { body, .. } = task { body.registers } else { 0 };
         Self {
             presets: presets.into_iter().map(|(_, preset)| preset).collect(),
             own_registers: registers.count as usize,
@@ -109,21 +118,35 @@ impl Draft {
         first..self.stages.len()
     }
 
-    fn task(&mut self, graph: &Graph, batch: &Batch, operands: &[Id]) -> Opcode {
-        self.tasks.push(match *batch {
-            Batch::Lookups { along, ref taps } => Task::Lookups { along, taps: taps.clone() },
-            Batch::Totals { list, ref terms } => {
+    fn task(&mut self, graph: &Graph, id: Id) -> Opcode {
+        let (op, operands) = (graph.op(id), graph.operands(id));
+        let is_same = |task: &Task| matches!(*task, Task::Operation(own) if own == op);
+        if let Some(known) = self.tasks.iter().position(is_same) {
+            return Opcode::Task(known as u32);
+        }
+        self.tasks.push(match graph.batch(id) {
+            None => Task::Operation(op),
+            Some(&Batch::Lookups { along, ref taps }) => {
+                Task::Lookups { along, taps: taps.clone() }
+            }
+            Some(&Batch::Totals { list, ref terms }) => {
                 let (mut inputs, mut columns) = (operands[2..].to_vec(), Vec::new());
                 for id in graph.reachable(terms, |id| graph.is_in_loop(id, list)) {
-                    if let (Op::Element { column, .. }, true) = (graph.op(id), graph.is_in_loop(id, list)) {
+                    if let (Op::Element { column, .. }, true) =
+                        (graph.op(id), graph.is_in_loop(id, list))
+                    {
                         inputs.push(id);
                         columns.push(column as usize);
                     }
                 }
-                Task::Totals { list, columns, body: Routine::new(graph, &inputs, terms, &|_| false) }
+                Task::Totals {
+                    list,
+                    columns,
+                    body: Routine::new(graph, &inputs, terms, &|_| false),
+                }
             }
         });
-        Opcode::Batch(self.tasks.len() as u32 - 1)
+        Opcode::Task(self.tasks.len() as u32 - 1)
     }
 
     fn preset(&mut self, preset: Preset) -> Value {
@@ -180,11 +203,15 @@ impl Draft {
                 let a = self.plain(a);
                 self.emit(Opcode::Sub, &[a, b], 1)
             }
-            (Op::MulAdd, &[(a, minus_a), (b, minus_b), (c, minus_term)]) => self.emit(
-                Opcode::MulAdd { minus_product: minus_a != minus_b, minus_term },
-                &[a, b, c],
-                1,
-            ),
+            (Op::MulAdd, &[(a, minus_a), (b, minus_b), (c, minus_term)]) => {
+                let opcodes =
+                    [[Opcode::MulAdd, Opcode::MulSub], [Opcode::NegMulAdd, Opcode::NegMulSub]];
+                self.emit(
+                    opcodes[usize::from(minus_a != minus_b)][usize::from(minus_term)],
+                    &[a, b, c],
+                    1,
+                )
+            }
             (op, _) => {
                 let mut values = Vec::new();
                 for (&operand, signed) in graph.operands(id).iter().zip(operands) {
@@ -195,9 +222,7 @@ impl Draft {
                     Op::Recip => Opcode::Recip,
                     Op::Sqrt => Opcode::Sqrt,
                     Op::RecipSqrt => Opcode::RecipSqrt,
-                    op => graph.batch(id).map_or(Opcode::Other(op), |batch| {
-                        self.task(graph, batch, graph.operands(id))
-                    }),
+                    _ => self.task(graph, id),
                 };
                 self.emit(opcode, &values, op.results())
             }

@@ -116,20 +116,15 @@ fn execute<L: Lane>(code: &Code, context: (&Routine, &Data), registers: &mut [f6
                     Opcode::Add => run!(|a, b| a + b),
                     Opcode::Sub => run!(|a, b| a - b),
                     Opcode::Mul => run!(|a, b| a * b),
-                    Opcode::MulAdd { minus_product, minus_term } => {
-                        match (minus_product, minus_term) {
-                            (false, false) => run!(|a, b, c| a.mul_add(b, c)),
-                            (false, true) => run!(|a, b, c| a.mul_add(b, -c)),
-                            (true, false) => run!(|a, b, c| (-a).mul_add(b, c)),
-                            (true, true) => run!(|a, b, c| (-a).mul_add(b, -c)),
-                        }
-                    }
+                    Opcode::MulAdd => run!(|a, b, c| a.mul_add(b, c)),
+                    Opcode::MulSub => run!(|a, b, c| a.mul_add(b, -c)),
+                    Opcode::NegMulAdd => run!(|a, b, c| (-a).mul_add(b, c)),
+                    Opcode::NegMulSub => run!(|a, b, c| (-a).mul_add(b, -c)),
                     Opcode::Neg => run!(|a| -a),
                     Opcode::Recip => run!(|a| recip(a)),
                     Opcode::Sqrt => run!(|a| a.sqrt()),
                     Opcode::RecipSqrt => run!(|a, b| recip_sqrt(a, b)),
-                    Opcode::Other(op) => others::<L>(op, places, registers),
-                    Opcode::Batch(task) => perform::<L>(context, task, places, registers),
+                    Opcode::Task(task) => perform::<L>(context, task, places, registers),
                 }
             }
         },
@@ -151,9 +146,16 @@ fn others<L: Lane>(op: cidg_ir::graph::Op, places: &[u32], registers: &mut [f64]
 }
 
 #[inline(always)]
-fn perform<L: Lane>((routine, data): (&Routine, &Data), task: u32, places: &[u32], registers: &mut [f64]) {
-    let shared = |registers: &[f64], operand: usize| registers[places[operand] as usize * L::WIDTH] as usize;
+fn perform<L: Lane>(
+    (routine, data): (&Routine, &Data),
+    task: u32,
+    places: &[u32],
+    registers: &mut [f64],
+) {
+    let shared =
+        |registers: &[f64], operand: usize| registers[places[operand] as usize * L::WIDTH] as usize;
     match routine.tasks[task as usize] {
+        Task::Operation(op) => others::<L>(op, places, registers),
         Task::Lookups { along, ref taps } => {
             let (operands, results) = places.split_at(places.len() - taps.len());
             let mut inputs = [[0.0; MAX_WIDTH]; MAX_INPUTS];
@@ -179,7 +181,9 @@ fn perform<L: Lane>((routine, data): (&Routine, &Data), task: u32, places: &[u32
                 store(own, result, L::of(0.0));
             }
             for row in rows {
-                for (place, &column) in ((body.presets.len() + operands.len()) as u32..).zip(columns) {
+                for (place, &column) in
+                    ((body.presets.len() + operands.len()) as u32..).zip(columns)
+                {
                     store(inner, place, L::of(row[column]));
                 }
                 run_body::<L>(body, data, inner);

@@ -131,8 +131,12 @@ impl Tape {
             routine.presets.iter().map(value).collect()
         };
         let arguments: Vec<Portable> = parameters.iter().copied().map(Portable::of).collect();
-        let machine =
-            Machine::start(&program.preamble, &presets(&program.preamble, &[]), Data::NONE, &arguments);
+        let machine = Machine::start(
+            &program.preamble,
+            &presets(&program.preamble, &[]),
+            Data::NONE,
+            &arguments,
+        );
         let stored: Vec<f64> =
             (0..program.stored.len()).map(|index| machine.result(index).get()).collect();
         Self(Arc::new(Loaded {

@@ -22,8 +22,10 @@ impl Tape {
         let mut graph = graph.clone();
         let (zero, magnetism) = (graph.zero(), Magnetism { field: roots, vector_potential: None });
         let part = Definition { graph, potential: zero, magnetism, electric_field: [zero; 3] };
-        let (needed, values) = (part.parameters(), whole.parameters().into_iter().zip(model.parameters()));
-        let values = values.filter(|(key, _)| needed.binary_search(key).is_ok()).map(|(_, value)| value);
+        let (needed, values) =
+            (part.parameters(), whole.parameters().into_iter().zip(model.parameters()));
+        let values =
+            values.filter(|(key, _)| needed.binary_search(key).is_ok()).map(|(_, value)| value);
         let tape = Self::new(&Blueprint::new(part), values.collect(), model.data().clone());
 
         let (mut results, instruction_set) = (vec![[0.0; 3]; count], InstructionSet::best());
@@ -34,7 +36,8 @@ impl Tape {
                 (0..3).for_each(|axis| rows[axis][lane] = point[axis]);
             }
             let work = || Sampling(&tape, rows);
-            let rows = instruction_set.on_vector(work()).unwrap_or_else(|| work().run::<Portable>());
+            let rows =
+                instruction_set.on_vector(work()).unwrap_or_else(|| work().run::<Portable>());
             for (lane, result) in results.iter_mut().enumerate() {
                 *result = rows.map(|row| row[lane]);
             }
@@ -56,8 +59,11 @@ impl OnLanes for Sampling<'_> {
             || {
                 for first in (0..MAX_WIDTH).step_by(L::WIDTH) {
                     let [x, y, z] = &rows;
-                    let position = [L::load(&x[first..]), L::load(&y[first..]), L::load(&z[first..])];
-                    for (value, row) in tape.magnetic_field(position, L::of(0.0)).iter().zip(&mut rows) {
+                    let position =
+                        [L::load(&x[first..]), L::load(&y[first..]), L::load(&z[first..])];
+                    for (value, row) in
+                        tape.magnetic_field(position, L::of(0.0)).iter().zip(&mut rows)
+                    {
                         value.store(&mut row[first..]);
                     }
                 }

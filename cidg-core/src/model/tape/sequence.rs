@@ -3,8 +3,6 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use cidg_ir::graph::Op;
-
 /// How far ahead an instruction may be taken from. More would keep too many values alive.
 const WINDOW: usize = 96;
 /// About the cycles that the machine takes to issue one instruction.
@@ -18,14 +16,17 @@ pub(super) enum Opcode {
     Add,
     Sub,
     Mul,
-    MulAdd { minus_product: bool, minus_term: bool },
+    /// a·b + c, a·b − c, −a·b + c and −a·b − c.
+    MulAdd,
+    MulSub,
+    NegMulAdd,
+    NegMulSub,
     Neg,
     Recip,
     Sqrt,
     RecipSqrt,
-    Other(Op),
-    /// The routine's batch of this number.
-    Batch(u32),
+    /// The routine's task of this number.
+    Task(u32),
 }
 
 pub(super) struct Instruction {

@@ -21,12 +21,12 @@ use schedule::Schedule;
 use walls::{Clearance, Wall, Walls};
 
 use crate::model::Model;
+use crate::model::setup::{self, SetupError};
 use crate::stepping::driver::Run;
 use crate::stepping::engine::Engine;
 use crate::stepping::method::Method;
 use crate::stepping::state::State;
 use crate::stepping::stepper::Stepper;
-use crate::model::setup::{self, SetupError};
 
 type Section<'a> = (Box<dyn Fn(&State) -> f64 + Sync + 'a>, Direction);
 

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
+use crate::model::setup::{self, SetupError};
 use crate::stepping::error::Error;
 use crate::stepping::peaks::Peaks;
 use crate::stepping::state::State;
-use crate::model::setup::{self, SetupError};
 
 /// A state and its time. A [`State`] converts to a start at its own time or else at 0, and an [`End`]
 /// to a start that goes on from there.

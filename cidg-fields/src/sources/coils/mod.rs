@@ -74,7 +74,8 @@ impl Coils {
     }
 
     pub(crate) fn list_groups(&self) -> String {
-        let mut names: Vec<String> = self.groups().take(21).map(|(number, name)| format!("{number} {name}")).collect();
+        let mut names: Vec<String> =
+            self.groups().take(21).map(|(number, name)| format!("{number} {name}")).collect();
         names.iter_mut().skip(20).for_each(|rest| *rest = "…".to_owned());
         names.iter().map(|name| name.trim_end()).collect::<Vec<_>>().join(", ")
     }
@@ -86,14 +87,18 @@ impl Coils {
     fn new(file: Arc<File>, currents: Option<BTreeMap<u32, f64>>) -> Self {
         let (mut segments, mut circles) = (Vec::new(), Vec::new());
         for Coil { points, current, group } in &file.coils {
-            let strength = MU_0 * current * currents.as_ref().map_or(1.0, |currents| currents[group]);
+            let strength =
+                MU_0 * current * currents.as_ref().map_or(1.0, |currents| currents[group]);
             if let &[[radius, _, height]] = &points[..] {
                 circles.push([radius * radius, height, strength]);
             }
             for ([a, b, c], [d, e, f]) in points.windows(2).map(|ends| (ends[0], ends[1])) {
                 let length = (d - a).hypot(e - b).hypot(f - c);
                 let [x, y, z] = [d - a, e - b, f - c].map(|part| strength / TAU * part / length);
-                segments.extend((length > 0.0 && strength != 0.0).then_some([a, b, c, d, e, f, length, x, y, z]));
+                segments.extend(
+                    (length > 0.0 && strength != 0.0)
+                        .then_some([a, b, c, d, e, f, length, x, y, z]),
+                );
             }
         }
         Self { file, currents, segments: segments.into(), circles: circles.into() }
@@ -110,11 +115,14 @@ impl Source for Coils {
 
     fn region(&self) -> Region {
         let corners = self.file.coils.iter().flat_map(|coil| match coil.points[..] {
-            [[radius, _, height]] => [-radius, radius].map(|side| [side, side, height + side]).to_vec(),
+            [[radius, _, height]] => {
+                [-radius, radius].map(|side| [side, side, height + side]).to_vec()
+            }
             _ => coil.points.clone(),
         });
         let widened = |region: Region, point: [f64; 3]| {
-            [0, 1, 2].map(|axis| [region[axis][0].min(point[axis]), region[axis][1].max(point[axis])])
+            [0, 1, 2]
+                .map(|axis| [region[axis][0].min(point[axis]), region[axis][1].max(point[axis])])
         };
         corners.fold([[f64::INFINITY, f64::NEG_INFINITY]; 3], widened)
     }
@@ -123,7 +131,8 @@ impl Source for Coils {
 /// A of a straight wire.
 fn segment<T: Real>([x, y, z]: [T; 3], [a, b, c, d, e, f, length, along @ ..]: [T; 10]) -> [T; 3] {
     let distance = |[x, y, z]: [T; 3]| (x * x + y * y + z * z).sqrt();
-    let ways = distance([x - a, y - b, z - c]).named("from_start") + distance([x - d, y - e, z - f]).named("from_end");
+    let ways = distance([x - a, y - b, z - c]).named("from_start")
+        + distance([x - d, y - e, z - f]).named("from_end");
     let factor = (length / ways).atanh();
     along.map(|component| component * factor)
 }

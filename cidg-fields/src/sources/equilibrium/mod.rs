@@ -60,17 +60,21 @@ impl Equilibrium {
 
     fn new(name: &str, file: &File) -> Result<Self, SetupError> {
         let grid = Gridded::new(Geometry::Meridian, file.axes.iter().map(Axis::nodes).collect());
-        let (flux, mut warnings) = (Flux::new(file, grid.table(1, file.psi.clone())?), file.doubts());
+        let (flux, mut warnings) =
+            (Flux::new(file, grid.table(1, file.psi.clone())?), file.doubts());
         let (profile, f_at_edge) = (file.profile(&file.f)?, file.f[file.f.len() - 1]);
         let boundary = Polygon::around(&file.boundary, file.axis);
         let f = file.psi.iter().enumerate().map(|(index, &psi)| {
-            let (node, level) = ([0, 1].map(|axis| Axis::node_of(&file.axes, index, axis)), flux.normalised(psi));
-            let is_inside = level < 1.0 && boundary.as_ref().is_none_or(|it| it.clearance(node) > 0.0);
+            let (node, level) =
+                ([0, 1].map(|axis| Axis::node_of(&file.axes, index, axis)), flux.normalised(psi));
+            let is_inside =
+                level < 1.0 && boundary.as_ref().is_none_or(|it| it.clearance(node) > 0.0);
             if is_inside { profile.at([level.max(0.0)]) } else { f_at_edge }
         });
         let (f, limiter) = (grid.table(1, f.collect())?, Polygon::around(&file.limiter, file.axis));
         if limiter.is_none() && file.limiter.len() >= 3 {
-            warnings.push("the limiter does not surround the magnetic axis, and is no wall".to_owned());
+            warnings
+                .push("the limiter does not surround the magnetic axis, and is no wall".to_owned());
         }
         let (poloidal_sign, kappa) = (flux.sign(file), flux.kappa(file));
         let toroidal_sign = Choice::found(1.0, "as F in the file");
@@ -111,12 +115,15 @@ impl Equilibrium {
     /// it, which is positive inside. Without a limiter it is 1.
     pub fn clearance(&self, position: impl Into<[f64; 3]>) -> f64 {
         let [x, y, z] = position.into();
-        self.shared.limiter.as_ref().map_or(1.0, |limiter| limiter.clearance([(x * x + y * y).sqrt(), z]))
+        self.shared
+            .limiter
+            .as_ref()
+            .map_or(1.0, |limiter| limiter.clearance([(x * x + y * y).sqrt(), z]))
     }
 
     /// The limiter's corners in (R, z), if it has three or more.
     pub fn limiter(&self) -> &[[f64; 2]] {
-        self.shared.limiter.as_ref().map_or(&[], |limiter| &limiter.corners)
+        self.shared.limiter.as_ref().map_or(&[], |limiter| &limiter.given)
     }
 
     /// What was decided and why, and what is doubtful.
@@ -149,7 +156,8 @@ impl Equilibrium {
     }
 
     fn psi<T: Real>(&self, [x, y, z]: [T; 3]) -> T {
-        T::look_up(&self.shared.flux.table, &[self.shared.grid.radius(x, y), z], [Tap::of(0)])[0].named("psi")
+        T::look_up(&self.shared.flux.table, &[self.shared.grid.radius(x, y), z], [Tap::of(0)])[0]
+            .named("psi")
     }
 
     pub(crate) fn normalised_flux<T: Real>(&self, position: [T; 3]) -> T {
@@ -162,7 +170,8 @@ impl Source for Equilibrium {
         (quantity == Quantity::MagneticField).then(|| {
             let Shared { grid, flux, f, .. } = &*self.shared;
             let (radius, factor) = (grid.radius(x, y), self.poloidal_sign.value / self.kappa.value);
-            let [by_r, by_z] = T::look_up(&flux.table, &[radius, z], [0, 1].map(|axis| Tap::of(0).by(axis)));
+            let [by_r, by_z] =
+                T::look_up(&flux.table, &[radius, z], [0, 1].map(|axis| Tap::of(0).by(axis)));
             let [f] = T::look_up(f, &[radius, z], [Tap::of(0)]);
             let field = [by_z * factor, f.named("F") * self.toroidal_sign.value, by_r * -factor];
             cartesian(field.map(|component| component / radius), [x, y], radius)

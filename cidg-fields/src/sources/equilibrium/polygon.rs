@@ -4,7 +4,8 @@
 const TILES: usize = 64;
 
 pub struct Polygon {
-    pub corners: Vec<[f64; 2]>,
+    pub given: Vec<[f64; 2]>,
+    corners: Vec<[f64; 2]>,
     origin: [f64; 2],
     tiles_per_length: [f64; 2],
     /// No clearance is larger, so that the tiles far inside need no look at the edges.
@@ -15,19 +16,41 @@ pub struct Polygon {
 impl Polygon {
     /// The polygon of these corners, if it surrounds the point.
     pub fn around(corners: &[[f64; 2]], point: [f64; 2]) -> Option<Self> {
-        (corners.len() >= 3 && distance(corners, point) > 0.0).then_some(())?;
-        let extreme = |axis: usize, pick: fn(f64, f64) -> f64| corners.iter().map(|it| it[axis]).fold(point[axis], pick);
+        let &[[first, bottom], _, .., [last, top]] = corners else { return None };
+        let (given, mut corners) = (corners.to_vec(), corners.to_vec());
+        // A mirror's wall is an open line beside its axis. It is closed across that, far beyond its ends.
+        if point[0] == 0.0 && distance(&corners, point) <= 0.0 {
+            let (bottom, top) = (2.0 * bottom - top, 2.0 * top - bottom);
+            corners.extend([[last, top], [-last, top], [-first, bottom], [first, bottom]]);
+        }
+        let corners = &corners[..];
+        (distance(corners, point) > 0.0).then_some(())?;
+        let extreme = |axis: usize, pick: fn(f64, f64) -> f64| {
+            corners.iter().map(|it| it[axis]).fold(point[axis], pick)
+        };
         let origin = [0, 1].map(|axis| extreme(axis, f64::min));
         let tile = [0, 1].map(|axis| (extreme(axis, f64::max) - origin[axis]) / TILES as f64);
         let cap = 0.5 * tile[0].hypot(tile[1]);
-        let middle = |index: usize| [(0, index / TILES), (1, index % TILES)].map(|(axis, n)| origin[axis] + (n as f64 + 0.5) * tile[axis]);
-        let is_far_inside = (0..TILES * TILES).map(|index| distance(corners, middle(index)) >= 2.0 * cap).collect();
-        Some(Self { corners: corners.to_vec(), origin, tiles_per_length: tile.map(f64::recip), cap, is_far_inside })
+        let middle = |index: usize| {
+            [(0, index / TILES), (1, index % TILES)]
+                .map(|(axis, n)| origin[axis] + (n as f64 + 0.5) * tile[axis])
+        };
+        let is_far_inside =
+            (0..TILES * TILES).map(|index| distance(corners, middle(index)) >= 2.0 * cap).collect();
+        Some(Self {
+            given,
+            corners: corners.to_vec(),
+            origin,
+            tiles_per_length: tile.map(f64::recip),
+            cap,
+            is_far_inside,
+        })
     }
 
     /// The distance to the nearest edge, up to a cap. It is negative outside.
     pub fn clearance(&self, point: [f64; 2]) -> f64 {
-        let [row, column] = [0, 1].map(|axis| ((point[axis] - self.origin[axis]) * self.tiles_per_length[axis]) as usize);
+        let [row, column] = [0, 1]
+            .map(|axis| ((point[axis] - self.origin[axis]) * self.tiles_per_length[axis]) as usize);
         if row < TILES && column < TILES && self.is_far_inside[row * TILES + column] {
             return self.cap;
         }

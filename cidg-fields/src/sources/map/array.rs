@@ -18,17 +18,28 @@ pub fn read(input: &mut dyn Read, format: &MapFormat) -> Result<Nodes, Flaw> {
     if array.dtype.size > MAX_RECORD || array.dtype.size == 0 || array.count == 0 {
         return Err(flaw("the array is empty, or its records are too long"));
     }
-    let mut input = Elements { input: BufReader::new(input), array: &array, bytes: vec![0; array.dtype.size], done: 0 };
+    let mut input = Elements {
+        input: BufReader::new(input),
+        array: &array,
+        bytes: vec![0; array.dtype.size],
+        done: 0,
+    };
     let nodes = match (&array.dtype.form, &array.shape[..], format.ranges.len()) {
         (Form::Record(fields), _, 0) => records(&mut input, fields, format)?,
         (_, &[rows, width], 0) if width <= MAX_RECORD => {
-            let (mut nodes, decode) = (Nodes::new(Layout::new(None, width, format)?), decoder(&array.dtype)?);
+            let (mut nodes, decode) =
+                (Nodes::new(Layout::new(None, width, format)?), decoder(&array.dtype)?);
             for index in 0..array.count {
-                nodes.push(if array.is_by_columns { index / rows } else { index % width }, decode(input.next()?))?;
+                nodes.push(
+                    if array.is_by_columns { index / rows } else { index % width },
+                    decode(input.next()?),
+                )?;
             }
             nodes
         }
-        (_, shape, count @ 2..=3) if (count..=count + 1).contains(&shape.len()) => grid(&mut input, format)?,
+        (_, shape, count @ 2..=3) if (count..=count + 1).contains(&shape.len()) => {
+            grid(&mut input, format)?
+        }
         (_, shape, _) => {
             return Err(flaw(format!(
                 "the array has the shape {shape:?}: save a row for each node, or give the `ranges` of its two or three axes"
@@ -58,19 +69,31 @@ impl<R: Read> Elements<'_, R> {
 }
 
 fn decoder(dtype: &DType) -> Result<impl Fn(&[u8]) -> f64 + use<>, Flaw> {
-    dtype.decoder().ok_or_else(|| flaw(format!("it has the type {}: save it as float64, float32 or integers", dtype.name())))
+    dtype.decoder().ok_or_else(|| {
+        flaw(format!("it has the type {}: save it as float64, float32 or integers", dtype.name()))
+    })
 }
 
-fn records(input: &mut Elements<'_, impl Read>, fields: &[(String, DType)], format: &MapFormat) -> Result<Nodes, Flaw> {
+fn records(
+    input: &mut Elements<'_, impl Read>,
+    fields: &[(String, DType)],
+    format: &MapFormat,
+) -> Result<Nodes, Flaw> {
     let columns = named_columns(fields, 0);
-    let labels = columns.iter().map(|(name, _)| Label::new(name.trim_start_matches("position_"), 0)).collect();
+    let labels = columns
+        .iter()
+        .map(|(name, _)| Label::new(name.trim_start_matches("position_"), 0))
+        .collect();
     let mut nodes = Nodes::new(Layout::new(Some(labels), columns.len(), format)?);
-    let read = columns.iter().enumerate().filter(|(place, _)| nodes.layout.columns[*place].is_some());
+    let read =
+        columns.iter().enumerate().filter(|(place, _)| nodes.layout.columns[*place].is_some());
     let read = read.map(|(place, (_, column))| Ok((place, column.offset, decoder(&column.dtype)?)));
     let read = read.collect::<Result<Vec<_>, Flaw>>()?;
     for _ in 0..input.array.count {
         let record = input.next()?;
-        read.iter().try_for_each(|(place, offset, decode)| nodes.push(*place, decode(&record[*offset..])))?;
+        read.iter().try_for_each(|(place, offset, decode)| {
+            nodes.push(*place, decode(&record[*offset..]))
+        })?;
     }
     Ok(nodes)
 }
@@ -78,18 +101,35 @@ fn records(input: &mut Elements<'_, impl Read>, fields: &[(String, DType)], form
 /// An array of the grid's own shape, with perhaps one more axis for the components.
 fn grid(input: &mut Elements<'_, impl Read>, format: &MapFormat) -> Result<Nodes, Flaw> {
     let (array, variables) = (input.array, format.ranges.len());
-    let (width, decode) = (array.shape.get(variables).copied().unwrap_or(1), decoder(&array.dtype)?);
+    let (width, decode) =
+        (array.shape.get(variables).copied().unwrap_or(1), decoder(&array.dtype)?);
     let mut nodes = Nodes::new(Layout::new(None, variables.saturating_add(width), format)?);
-    let mut axes: Vec<Axis> = format.ranges.iter().zip(&array.shape).map(|(range, &count)| Axis::even(range.clone(), count)).collect();
+    let mut axes: Vec<Axis> = format
+        .ranges
+        .iter()
+        .zip(&array.shape)
+        .map(|(range, &count)| Axis::even(range.clone(), count))
+        .collect();
     if array.is_by_columns {
         axes.reverse();
     }
     let rows = array.count / width;
     for index in 0..array.count {
-        let (row, column) = if array.is_by_columns { (index % rows, index / rows) } else { (index / width, index % width) };
+        let (row, column) = if array.is_by_columns {
+            (index % rows, index / rows)
+        } else {
+            (index / width, index % width)
+        };
         nodes.push(variables + column, decode(input.next()?))?;
         for place in (0..variables).filter(|_| column == 0) {
-            nodes.push(place, Axis::node_of(&axes, row, if array.is_by_columns { variables - 1 - place } else { place }))?;
+            nodes.push(
+                place,
+                Axis::node_of(
+                    &axes,
+                    row,
+                    if array.is_by_columns { variables - 1 - place } else { place },
+                ),
+            )?;
         }
     }
     Ok(nodes)

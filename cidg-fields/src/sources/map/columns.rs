@@ -20,12 +20,16 @@ pub struct Label {
 impl Label {
     pub fn new(cell: &str, line: usize) -> Self {
         let text = cell.split('@').next().unwrap_or_default().trim();
-        let is_unit = |(name, unit): &(&str, &str)| !name.is_empty() && units::parse(unit).is_some();
-        let (name, unit) = (text.split_once(['(', '[', '{']).map(|(name, unit)| (name, unit.trim_end_matches([')', ']', '}']))))
-            .or_else(|| text.split_once(" in ").or_else(|| text.split_once('/')))
-            .or_else(|| text.rsplit_once(['_', ' ']).filter(is_unit))
-            .unwrap_or((text, ""));
-        let name = name.rsplit('.').next().unwrap_or_default().to_lowercase().replace([' ', '_', '-'], "");
+        let is_unit =
+            |(name, unit): &(&str, &str)| !name.is_empty() && units::parse(unit).is_some();
+        let (name, unit) = (text
+            .split_once(['(', '[', '{'])
+            .map(|(name, unit)| (name, unit.trim_end_matches([')', ']', '}']))))
+        .or_else(|| text.split_once(" in ").or_else(|| text.split_once('/')))
+        .or_else(|| text.rsplit_once(['_', ' ']).filter(is_unit))
+        .unwrap_or((text, ""));
+        let name =
+            name.rsplit('.').next().unwrap_or_default().to_lowercase().replace([' ', '_', '-'], "");
         let name = match name.as_str() {
             "v" | "u" | "voltage" | "electricpotential" | "pot" => "potential".to_owned(),
             "rho" => "r".to_owned(),
@@ -70,20 +74,42 @@ impl Layout {
     /// From the `labels` of a header, if there is one, for rows of this `width`.
     pub fn new(labels: Option<Vec<Label>>, width: usize, format: &MapFormat) -> Result<Self, Flaw> {
         let labels = match (labels, format.columns.len()) {
-            (None, 0) => return Err(Flaw::new(0, 0, format!("no header names its {width} columns: {RENAME}"))),
+            (None, 0) => {
+                return Err(Flaw::new(
+                    0,
+                    0,
+                    format!("no header names its {width} columns: {RENAME}"),
+                ));
+            }
             (Some(labels), 0) => labels,
             (_, count) if count != width => {
-                return Err(Flaw::new(0, 0, format!("it has {width} columns, but `columns` names {count}: skip one with \"-\"")));
+                return Err(Flaw::new(
+                    0,
+                    0,
+                    format!(
+                        "it has {width} columns, but `columns` names {count}: skip one with \"-\""
+                    ),
+                ));
             }
             (own, _) => {
-                let mut given: Vec<Label> = format.columns.iter().map(|name| Label::new(name, 0)).collect();
-                for (label, own) in given.iter_mut().zip(own.into_iter().flatten()).filter(|(it, _)| it.unit.is_empty()) {
+                let mut given: Vec<Label> =
+                    format.columns.iter().map(|name| Label::new(name, 0)).collect();
+                for (label, own) in given
+                    .iter_mut()
+                    .zip(own.into_iter().flatten())
+                    .filter(|(it, _)| it.unit.is_empty())
+                {
                     (label.unit, label.line) = (own.unit, own.line);
                 }
                 given
             }
         };
-        let mut reader = Reader { labels: &labels, format, columns: labels.iter().map(|_| None).collect(), unstated: Vec::new() };
+        let mut reader = Reader {
+            labels: &labels,
+            format,
+            columns: labels.iter().map(|_| None).collect(),
+            unstated: Vec::new(),
+        };
         let geometry = reader.geometry()?;
         for (axis, name) in geometry.variables().iter().enumerate() {
             reader.take(name, Role::Coordinate(axis), Dimension::Length)?;
@@ -91,9 +117,16 @@ impl Layout {
         let (quantities, mut notes) = reader.quantities(geometry)?;
         let Reader { columns, mut unstated, .. } = reader;
         unstated.dedup();
-        notes.extend((!unstated.is_empty()).then(|| format!("it states no unit where {} is taken", unstated.join(" or "))));
-        let unread = labels.iter().zip(&columns).filter(|(label, column)| column.is_none() && !label.name.is_empty());
-        let unread: Vec<String> = unread.take(12).map(|(label, _)| quoted(&label.written)).collect();
+        notes.extend(
+            (!unstated.is_empty())
+                .then(|| format!("it states no unit where {} is taken", unstated.join(" or "))),
+        );
+        let unread = labels
+            .iter()
+            .zip(&columns)
+            .filter(|(label, column)| column.is_none() && !label.name.is_empty());
+        let unread: Vec<String> =
+            unread.take(12).map(|(label, _)| quoted(&label.written)).collect();
         notes.extend((!unread.is_empty()).then(|| format!("not read: {}", unread.join(", "))));
         Ok(Self { geometry, quantities, columns, notes })
     }
@@ -134,8 +167,13 @@ impl Reader<'_> {
 
     fn quantities(&mut self, geometry: Geometry) -> Result<(Vec<Quantity>, Vec<String>), Flaw> {
         let (mut quantities, mut notes) = (Vec::new(), Vec::new());
-        let is_angle = |place: usize| ["deg", "rad", "°"].iter().any(|unit| self.labels[place].unit.starts_with(unit));
-        if let Some(name) = ["potential", "phi"].into_iter().find(|name| self.places(name).any(|place| !is_angle(place))) {
+        let is_angle = |place: usize| {
+            ["deg", "rad", "°"].iter().any(|unit| self.labels[place].unit.starts_with(unit))
+        };
+        if let Some(name) = ["potential", "phi"]
+            .into_iter()
+            .find(|name| self.places(name).any(|place| !is_angle(place)))
+        {
             self.take(name, Role::Value(0, 0), Dimension::Potential)?;
             quantities.push(Quantity::Potential);
         }
@@ -150,27 +188,34 @@ impl Reader<'_> {
             let found = names.each_ref().map(|name| self.has(name));
             // E beside a potential is its gradient, and would count twice.
             let rival = if symbol == "e" { Quantity::Potential } else { quantity };
-            let is_foreign = ["x", "y", "r", "phi"].iter().any(|axis| !axes.contains(axis) && self.has(&format!("{symbol}{axis}")));
+            let is_foreign = ["x", "y", "r", "phi"]
+                .iter()
+                .any(|axis| !axes.contains(axis) && self.has(&format!("{symbol}{axis}")));
             if (found == [false; 3] && !is_foreign) || quantities.contains(&rival) {
                 continue;
             }
             let is_whole = match (geometry, found) {
                 (_, [true, true, true]) => true,
-                (Geometry::Plane, [x, y, _]) | (Geometry::Meridian, [x, _, y]) => x == y && !is_foreign,
+                (Geometry::Plane, [x, y, _]) | (Geometry::Meridian, [x, _, y]) => {
+                    x == y && !is_foreign
+                }
                 _ => false,
             };
             if !is_whole {
                 let [a, b, c] = axes.map(|axis| format!("{}{axis}", symbol.to_uppercase()));
                 return self.flaw(format!("on this grid the field needs the components {a}, {b} and {c}: add the missing ones, or {RENAME}"));
             }
-            for (component, name) in names.iter().enumerate().filter(|(component, _)| found[*component]) {
+            for (component, name) in
+                names.iter().enumerate().filter(|(component, _)| found[*component])
+            {
                 self.take(name, Role::Value(quantities.len(), component), dimension)?;
             }
             notes.extend((symbol == "h").then(|| "B is taken as μ₀ H".to_owned()));
             quantities.push(quantity);
         }
         if quantities.is_empty() {
-            return self.flaw(format!("no column is a potential, or a component of E or B: {RENAME}"));
+            return self
+                .flaw(format!("no column is a potential, or a component of E or B: {RENAME}"));
         }
         let suits = |unit: &String| {
             let quantity = match units::parse(unit) {
@@ -182,7 +227,11 @@ impl Reader<'_> {
             quantities.contains(&quantity)
         };
         match self.format.units.iter().find(|unit| !suits(unit)) {
-            Some(unit) => Err(Flaw::new(0, 0, format!("the given unit {} is none of a field in this file", quoted(unit)))),
+            Some(unit) => Err(Flaw::new(
+                0,
+                0,
+                format!("the given unit {} is none of a field in this file", quoted(unit)),
+            )),
             None => Ok((quantities, notes)),
         }
     }
@@ -194,13 +243,23 @@ impl Reader<'_> {
         let flaw = |message: String| Err(Flaw::new(label.line, place + 1, message));
         let written = quoted(&label.written);
         if places.len() > 1 {
-            return flaw(format!("{written} means the same as column {}: skip one with a \"-\" in `columns`", places[0] + 1));
+            return flaw(format!(
+                "{written} means the same as column {}: skip one with a \"-\" in `columns`",
+                places[0] + 1
+            ));
         }
         let is_magnetic = |it| matches!(it, Dimension::Magnetic | Dimension::Magnetising);
-        let fits = |own: Dimension| own == dimension || (is_magnetic(own) && is_magnetic(dimension));
+        let fits =
+            |own: Dimension| own == dimension || (is_magnetic(own) && is_magnetic(dimension));
         let (given, key) = match dimension {
             Dimension::Length => (self.format.length_unit.as_ref(), "length_unit"),
-            _ => (self.format.units.iter().find(|unit| units::parse(unit).is_some_and(|it| fits(it.0))), "unit"),
+            _ => (
+                self.format
+                    .units
+                    .iter()
+                    .find(|unit| units::parse(unit).is_some_and(|it| fits(it.0))),
+                "unit",
+            ),
         };
         let ([si, others], unit) = (dimension.examples(), given.unwrap_or(&label.unit));
         let factor = match units::parse(unit) {
@@ -209,12 +268,18 @@ impl Reader<'_> {
                 self.unstated.push(si);
                 dimension.unstated_size()
             }
-            _ => return flaw(format!("{} is no unit for {written} that cidg knows: set `{key}` to one such as {si}, {others}", quoted(unit))),
+            _ => {
+                return flaw(format!(
+                    "{} is no unit for {written} that cidg knows: set `{key}` to one such as {si}, {others}",
+                    quoted(unit)
+                ));
+            }
         };
         self.columns[place] = Some(Column { name: label.written.clone(), role, factor });
         for (label, column) in self.labels.iter().zip(&mut self.columns) {
             if label.name.strip_suffix("im") == Some(name) {
-                *column = Some(Column { name: label.written.clone(), role: Role::Imaginary, factor });
+                *column =
+                    Some(Column { name: label.written.clone(), role: Role::Imaginary, factor });
             }
         }
         Ok(())

@@ -86,12 +86,23 @@ impl FieldMap {
             let mut head = Vec::new();
             input.take(MAGIC.len() as u64).read_to_end(&mut head)?;
             let read = if head == MAGIC { array::read } else { rows::read };
-            let (gridded, notes) = read(&mut head.as_slice().chain(input), format)?.into_tables()?;
-            Ok(Self::new(name, gridded, notes.iter().map(|note| format!("{name}: {note}")).collect(), None))
+            let (gridded, notes) =
+                read(&mut head.as_slice().chain(input), format)?.into_tables()?;
+            Ok(Self::new(
+                name,
+                gridded,
+                notes.iter().map(|note| format!("{name}: {note}")).collect(),
+                None,
+            ))
         })
     }
 
-    pub(super) fn new(name: &str, gridded: Gridded, notes: Vec<String>, error: Option<f64>) -> Self {
+    pub(super) fn new(
+        name: &str,
+        gridded: Gridded,
+        notes: Vec<String>,
+        error: Option<f64>,
+    ) -> Self {
         Self(Arc::new(Shared { name: name.to_owned(), gridded, notes, error }))
     }
 

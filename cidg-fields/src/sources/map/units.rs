@@ -43,20 +43,30 @@ const UNITS: [(&str, Dimension, f64); 22] = [
 /// What a unit measures, and its size in SI. A number may come before it.
 pub fn parse(text: &str) -> Option<(Dimension, f64)> {
     let text = text.trim();
-    if let Some((factor, unit)) = text.split_once(' ').and_then(|(factor, unit)| Some((factor.parse::<f64>().ok()?, unit))) {
-        return plain(unit.trim()).map(|(dimension, size)| (dimension, factor * size)).filter(|it| it.1.is_normal() && factor > 0.0);
+    if let Some((factor, unit)) =
+        text.split_once(' ').and_then(|(factor, unit)| Some((factor.parse::<f64>().ok()?, unit)))
+    {
+        return plain(unit.trim())
+            .map(|(dimension, size)| (dimension, factor * size))
+            .filter(|it| it.1.is_normal() && factor > 0.0);
     }
     plain(text)
 }
 
 fn plain(text: &str) -> Option<(Dimension, f64)> {
     let find = |name: &str| {
-        let by = |same: fn(&str, &str) -> bool| UNITS.iter().find(|(names, ..)| names.split(' ').any(|own| same(own, name)));
-        by(|a, b| a == b).or_else(|| by(str::eq_ignore_ascii_case)).map(|&(_, dimension, size)| (dimension, size))
+        let by = |same: fn(&str, &str) -> bool| {
+            UNITS.iter().find(|(names, ..)| names.split(' ').any(|own| same(own, name)))
+        };
+        by(|a, b| a == b)
+            .or_else(|| by(str::eq_ignore_ascii_case))
+            .map(|&(_, dimension, size)| (dimension, size))
     };
-    find(text).or_else(|| match text.split_once('/').map(|(above, below)| [above, below].map(|it| find(it.trim())))? {
-        [Some((Potential, volts)), Some((Length, metres))] => Some((Electric, volts / metres)),
-        _ => None,
+    find(text).or_else(|| {
+        match text.split_once('/').map(|(above, below)| [above, below].map(|it| find(it.trim())))? {
+            [Some((Potential, volts)), Some((Length, metres))] => Some((Electric, volts / metres)),
+            _ => None,
+        }
     })
 }
 

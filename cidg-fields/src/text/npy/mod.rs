@@ -54,7 +54,9 @@ pub fn read_header(input: &mut dyn Read) -> Result<Array, Flaw> {
         .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect());
     let array = Array::parse(&text).ok_or_else(|| damaged("its header cannot be read"))?;
     if array.dtype.has_objects {
-        return Err(flaw("the array holds Python objects: save it as numbers, with .astype(float)"));
+        return Err(flaw(
+            "the array holds Python objects: save it as numbers, with .astype(float)",
+        ));
     }
     Ok(array)
 }
@@ -62,9 +64,10 @@ pub fn read_header(input: &mut dyn Read) -> Result<Array, Flaw> {
 /// A field of three numbers, such as `position`, gives `position_x` and so on.
 pub fn named_columns(fields: &[(String, DType)], stride: usize) -> Vec<(String, Column)> {
     let parts = fields.iter().flat_map(|(name, dtype)| match &dtype.form {
-        Form::Repeated(shape, part) if shape == &[3] => {
-            cidg_ir::graph::AXES.iter().map(|axis| (format!("{name}_{axis}"), (**part).clone())).collect()
-        }
+        Form::Repeated(shape, part) if shape == &[3] => cidg_ir::graph::AXES
+            .iter()
+            .map(|axis| (format!("{name}_{axis}"), (**part).clone()))
+            .collect(),
         _ => vec![(name.clone(), dtype.clone())],
     });
     let mut end = 0;

@@ -91,9 +91,11 @@ impl<'a> Interpreter<'a> {
                 (Value::Host(spline), "at" | "gradient" | "vector_at", [point]) => {
                     self.spline(spline, point, &call.method)
                 }
-                (Value::Host(map), "transform_vector" | "inverse_transform_vector" | "tr_mul", [vector]) => {
-                    self.linear_method((map, &call.method), vector)
-                }
+                (
+                    Value::Host(map),
+                    "transform_vector" | "inverse_transform_vector" | "tr_mul",
+                    [vector],
+                ) => self.linear_method((map, &call.method), vector),
                 (list, "map", [function]) if list.is_list() => {
                     let Some(closure) = self.closure_of(function) else {
                         return fail(&call.args, "write a closure here, as in `|x| x.sin()`");

@@ -24,7 +24,8 @@ impl Interpreter<'_> {
     pub(super) fn closure(&mut self, syntax: &ExprClosure) -> Flow<Value> {
         let expression = Expr::Closure(syntax.clone());
         let (mentions, captured) = (self.mentions(&expression), self.frame.variables.clone());
-        let closure = Rc::new(Closure { syntax: syntax.clone(), captured, is_inlined: Cell::new(false) });
+        let closure =
+            Rc::new(Closure { syntax: syntax.clone(), captured, is_inlined: Cell::new(false) });
         if !mentions.is_independent() {
             if mentions.facts.assigns {
                 let message = "a closure that involves the position cannot change a variable: return the value, or write a `for` loop";
@@ -45,7 +46,11 @@ impl Interpreter<'_> {
             Value::Closure(closure) => Some(Rc::clone(closure)),
             Value::Host(_) if self.closures.is_empty() => None,
             Value::Host(code) => {
-                let code = if let Expr::Reference(reference) = &**code { &reference.expr } else { &**code };
+                let code = if let Expr::Reference(reference) = &**code {
+                    &reference.expr
+                } else {
+                    &**code
+                };
                 self.closures.get(&spelling(code)).cloned()
             }
             _ => None,
@@ -64,7 +69,12 @@ impl Interpreter<'_> {
         });
     }
 
-    pub(super) fn apply(&mut self, closure: &Closure, arguments: &[Value], at: &dyn ToTokens) -> Flow<Value> {
+    pub(super) fn apply(
+        &mut self,
+        closure: &Closure,
+        arguments: &[Value],
+        at: &dyn ToTokens,
+    ) -> Flow<Value> {
         let ExprClosure { inputs, body, .. } = &closure.syntax;
         if inputs.len() != arguments.len() {
             return fail(at, format!("this closure takes {} arguments", inputs.len()));
@@ -74,7 +84,10 @@ impl Interpreter<'_> {
         let mut frame = Frame::default();
         closure.captured.iter().for_each(|it| frame.declare(&it.name, it.value.clone(), false));
         self.in_frame(frame, body, |this| {
-            inputs.iter().zip(arguments).try_for_each(|(input, value)| this.bind(input, None, value))?;
+            inputs
+                .iter()
+                .zip(arguments)
+                .try_for_each(|(input, value)| this.bind(input, None, value))?;
             this.evaluate(body)
         })
     }

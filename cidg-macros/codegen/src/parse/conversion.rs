@@ -110,12 +110,18 @@ impl Interpreter<'_> {
             return Ok([self.number(x, at)?, self.number(y, at)?, self.number(z, at)?]);
         }
         let number = self.number(value, at)?;
-        let is_linear =
-            |id| matches!(self.graph.op(id), Op::Scale(_) | Op::Add | Op::Mul | Op::Select | Op::Total(_));
+        let is_linear = |id| {
+            matches!(
+                self.graph.op(id),
+                Op::Scale(_) | Op::Add | Op::Mul | Op::Select | Op::Total(_)
+            )
+        };
         let nodes = self.graph.reachable(&[number], is_linear);
         Ok([0, 1, 2].map(|axis| {
             let images = self.graph.map(&nodes, |graph, id, operands| match graph.op(id) {
-                Op::Total(list) => graph.total(list, [0, 1].map(|end| graph.operands(id)[end]), operands[2]),
+                Op::Total(list) => {
+                    graph.total(list, [0, 1].map(|end| graph.operands(id)[end]), operands[2])
+                }
                 op @ (Op::Scale(_) | Op::Add | Op::Mul | Op::Select) => graph.build(op, operands),
                 leaf => match self.host.parameter(leaf) {
                     Some(Parameter { slot, axis: None }) => {

@@ -140,8 +140,11 @@ impl Host {
                 _ => Vec::new(),
             });
             let (tokens, word): (Vec<TokenTree>, _) = (later.flatten().collect(), name.to_string());
-            let has_dot = |at: usize, back| at.checked_sub(back).is_some_and(|at| is_symbol(&tokens[at], '.'));
-            let is_use = |at: usize| is_word(&tokens[at], &word) && (!has_dot(at, 1) || has_dot(at, 2));
+            let has_dot = |at: usize, back| {
+                at.checked_sub(back).is_some_and(|at| is_symbol(&tokens[at], '.'))
+            };
+            let is_use =
+                |at: usize| is_word(&tokens[at], &word) && (!has_dot(at, 1) || has_dot(at, 2));
             if is_chosen(name) && !(0..tokens.len()).any(is_use) {
                 self.lines.remove(index);
             }
@@ -227,7 +230,9 @@ impl Host {
 fn label(expression: &Expr) -> String {
     let words = flattened(expression).into_iter().filter_map(|token| match token {
         TokenTree::Ident(word) if word != "self" && word != "Self" => Some(word.to_string()),
-        TokenTree::Literal(index) => Some(index.to_string()).filter(|index| index.parse::<u32>().is_ok()),
+        TokenTree::Literal(index) => {
+            Some(index.to_string()).filter(|index| index.parse::<u32>().is_ok())
+        }
         _ => None,
     });
     words.take(5).collect::<Vec<_>>().join("_")

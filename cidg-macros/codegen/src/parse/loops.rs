@@ -53,22 +53,31 @@ impl Interpreter<'_> {
                 at,
                 "`break` and `continue` may depend on the loop variable only: put the rest of the body in an `if`",
             ),
-            None => fail(at, "a loop over a list takes every item whole: `.filter(…)` the list, or use an `if`"),
+            None => fail(
+                at,
+                "a loop over a list takes every item whole: `.filter(…)` the list, or use an `if`",
+            ),
         }
     }
 
     /// `.sum()` or `.fold(…)` of an iterator, as the loop that it stands for.
     pub(super) fn fold(&mut self, call: &ExprMethodCall) -> Flow<Option<Value>> {
-        let [total, item] = ["cidg_sum", "cidg_item"].map(|name| format_ident!("{name}", span = call.method.span()));
-        let callee = |function: &Expr| if matches!(function, Expr::Path(_)) { quote!(#function) } else { quote!((#function)) };
-        let (first, mut body) = match (call.method.to_string().as_str(), &Vec::from_iter(&call.args)[..]) {
-            ("sum", []) if is_iterator(&call.receiver) => (quote!(0.0), quote!(#total += #item;)),
-            ("fold", [first, function]) if is_iterator(&call.receiver) => {
-                let function = callee(function);
-                (quote!(#first), quote!(#total = #function(#total, #item);))
-            }
-            _ => return Ok(None),
+        let [total, item] = ["cidg_sum", "cidg_item"]
+            .map(|name| format_ident!("{name}", span = call.method.span()));
+        let callee = |function: &Expr| {
+            if matches!(function, Expr::Path(_)) { quote!(#function) } else { quote!((#function)) }
         };
+        let (first, mut body) =
+            match (call.method.to_string().as_str(), &Vec::from_iter(&call.args)[..]) {
+                ("sum", []) if is_iterator(&call.receiver) => {
+                    (quote!(0.0), quote!(#total += #item;))
+                }
+                ("fold", [first, function]) if is_iterator(&call.receiver) => {
+                    let function = callee(function);
+                    (quote!(#first), quote!(#total = #function(#total, #item);))
+                }
+                _ => return Ok(None),
+            };
         let mut source = unparenthesised(&call.receiver);
         while let (Expr::MethodCall(adapter), false) = (source, self.is_independent(source)) {
             body = match (adapter.method.to_string().as_str(), adapter.args.first().map(callee)) {
@@ -78,13 +87,18 @@ impl Interpreter<'_> {
             };
             source = unparenthesised(&adapter.receiver);
         }
-        self.block(&parse_quote!({ let mut #total = #first; for #item in (#source) { #body } #total })).map(Some)
+        self.block(
+            &parse_quote!({ let mut #total = #first; for #item in (#source) { #body } #total }),
+        )
+        .map(Some)
     }
 
     fn sequence(&mut self, expression: &Expr) -> Flow<Sequence> {
         match unparenthesised(expression) {
             Expr::Range(range) => self.range(range),
-            Expr::MethodCall(call) if has_method(expression, &["iter", "into_iter"]) => self.adapted(call),
+            Expr::MethodCall(call) if has_method(expression, &["iter", "into_iter"]) => {
+                self.adapted(call)
+            }
             other => match &self.evaluate(other)? {
                 Value::List(_, items) => Ok(Sequence::Known(items.to_vec())),
                 borrowed @ Value::Borrowed(_) if borrowed.is_list() => {
@@ -99,15 +113,23 @@ impl Interpreter<'_> {
 
     fn range(&mut self, range: &ExprRange) -> Flow<Sequence> {
         let (Some(start), Some(end)) = (&range.start, &range.end) else {
-            return fail(range, "a loop that involves the position must end: give both ends, as in `for i in 0..4`");
+            return fail(
+                range,
+                "a loop that involves the position must end: give both ends, as in `for i in 0..4`",
+            );
         };
-        let (Some(Value::Integer(start, a)), Some(Value::Integer(end, b))) = (self.constant(start), self.constant(end))
+        let (Some(Value::Integer(start, a)), Some(Value::Integer(end, b))) =
+            (self.constant(start), self.constant(end))
         else {
-            return self.in_host(&Expr::Range(range.clone())).map_or_else(|| fail(range, LENGTH), Ok);
+            return self
+                .in_host(&Expr::Range(range.clone()))
+                .map_or_else(|| fail(range, LENGTH), Ok);
         };
         let end = end.saturating_add(i128::from(matches!(range.limits, RangeLimits::Closed(_))));
         self.spend(end.saturating_sub(start).clamp(0, 1 + MAX_WORK as i128) as usize, range)?;
-        Ok(Sequence::Known((start..end).map(|i| Value::Integer(i, if a.is_empty() { b } else { a })).collect()))
+        Ok(Sequence::Known(
+            (start..end).map(|i| Value::Integer(i, if a.is_empty() { b } else { a })).collect(),
+        ))
     }
 
     fn in_host(&self, items: &Expr) -> Option<Sequence> {
@@ -125,34 +147,51 @@ impl Interpreter<'_> {
         };
         let mut items = match self.metered(call, |this| this.sequence(&call.receiver))? {
             Sequence::Known(items) => items,
-            Sequence::Host(receiver) if call.args.iter().all(|argument| self.is_independent(argument)) => {
-                let (receiver, args) = (parse_quote!((#receiver)), call.args.iter().map(|it| self.renamed(it)));
-                return Ok(Sequence::Host(Expr::MethodCall(ExprMethodCall { receiver, args: args.collect(), ..call.clone() })));
+            Sequence::Host(receiver)
+                if call.args.iter().all(|argument| self.is_independent(argument)) =>
+            {
+                let (receiver, args) =
+                    (parse_quote!((#receiver)), call.args.iter().map(|it| self.renamed(it)));
+                return Ok(Sequence::Host(Expr::MethodCall(ExprMethodCall {
+                    receiver,
+                    args: args.collect(),
+                    ..call.clone()
+                })));
             }
             Sequence::Host(_) => return refusal(),
         };
         let pair = |pair: (Value, Value)| Value::list(Shape::Tuple, <[Value; 2]>::from(pair));
         let whole = || Expr::MethodCall(call.clone());
-        match (call.method.to_string().as_str(), call.args.first().map(|step| self.constant(step))) {
+        match (call.method.to_string().as_str(), call.args.first().map(|step| self.constant(step)))
+        {
             ("into_iter", None) => {}
             ("iter", None) => items = items.into_iter().map(Value::borrow).collect(),
-            ("copied" | "cloned", None) => items = items.iter().map(|item| item.peeled().clone()).collect(),
+            ("copied" | "cloned", None) => {
+                items = items.iter().map(|item| item.peeled().clone()).collect()
+            }
             ("rev", None) => items.reverse(),
-            ("enumerate", None) => items = (0..).map(|i| Value::Integer(i, "usize")).zip(items).map(pair).collect(),
+            ("enumerate", None) => {
+                items = (0..).map(|i| Value::Integer(i, "usize")).zip(items).map(pair).collect()
+            }
             ("step_by", Some(Some(Value::Integer(step @ 1..=0xffff, _)))) => {
                 items = items.into_iter().step_by(step as usize).collect();
             }
-            ("zip", Some(_)) if !self.is_independent(&whole()) => match self.sequence(&call.args[0])? {
-                Sequence::Known(others) => items = items.into_iter().zip(others).map(pair).collect(),
-                Sequence::Host(_) => return refusal(),
-            },
+            ("zip", Some(_)) if !self.is_independent(&whole()) => {
+                match self.sequence(&call.args[0])? {
+                    Sequence::Known(others) => {
+                        items = items.into_iter().zip(others).map(pair).collect()
+                    }
+                    Sequence::Host(_) => return refusal(),
+                }
+            }
             _ => return self.in_host(&whole()).map_or_else(refusal, Ok),
         }
         Ok(Sequence::Known(items))
     }
 }
 
-const LENGTH: &str = "the length of a loop cannot depend on position: loop over all, and put the body in an `if`";
+const LENGTH: &str =
+    "the length of a loop cannot depend on position: loop over all, and put the body in an `if`";
 
 /// Whether this is a chain of methods that can end in a sum over its items.
 fn is_iterator(expression: &Expr) -> bool {

@@ -11,7 +11,12 @@ use super::value::Value;
 
 impl Interpreter<'_> {
     /// `factor * vector`, unless this reading of the model takes such a factor for a number.
-    pub(super) fn matrix_product(&mut self, factor: &Expr, vector: &Value, at: &dyn ToTokens) -> Flow<Option<Value>> {
+    pub(super) fn matrix_product(
+        &mut self,
+        factor: &Expr,
+        vector: &Value,
+        at: &dyn ToTokens,
+    ) -> Flow<Option<Value>> {
         if is_inferred(factor) {
             return Ok(None);
         }

@@ -51,11 +51,18 @@ impl Interpreter<'_> {
     pub(super) fn spline(&mut self, spline: &Expr, point: &Value, method: &Ident) -> Flow<Value> {
         let items = match point.peeled() {
             Value::List(_, items) if (1..=3).contains(&items.len()) => items,
-            _ => return fail(method, "a spline takes its one to three variables in brackets, as in `.at([x])`"),
+            _ => {
+                return fail(
+                    method,
+                    "a spline takes its one to three variables in brackets, as in `.at([x])`",
+                );
+            }
         };
-        let value: Type = if method == "vector_at" { parse_quote!([f64; 3]) } else { parse_quote!(f64) };
+        let value: Type =
+            if method == "vector_at" { parse_quote!([f64; 3]) } else { parse_quote!(f64) };
         let count = Literal::usize_unsuffixed(items.len());
-        let slot = self.host.slot(&parse_quote!(cidg_compiled.data.spline::<#count, #value>(&#spline)));
+        let slot =
+            self.host.slot(&parse_quote!(cidg_compiled.data.spline::<#count, #value>(&#spline)));
         self.host.relabel(slot, spline);
         let mut operands = vec![self.reading(slot)];
         for item in items.iter() {
@@ -64,7 +71,9 @@ impl Interpreter<'_> {
         let mut read = |tap| Value::Number(self.graph.lookup(tap, None, &operands));
         Ok(match method.to_string().as_str() {
             "at" => read(Tap::of(0)),
-            "gradient" => Value::list(Shape::Array, (0..items.len()).map(|axis| read(Tap::of(0).by(axis)))),
+            "gradient" => {
+                Value::list(Shape::Array, (0..items.len()).map(|axis| read(Tap::of(0).by(axis))))
+            }
             _ => Value::list(Shape::Vector, (0..3).map(|component| read(Tap::of(component)))),
         })
     }

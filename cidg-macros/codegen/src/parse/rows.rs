@@ -25,7 +25,11 @@ struct Rows {
 impl Interpreter<'_> {
     pub(super) fn sum_over_rows(&mut self, for_loop: &ExprForLoop, items: &Expr) -> Flow<()> {
         let list = self.host.new_list();
-        let mut rows = Rows { list, range: [self.count_rows(list, parse_quote!(first_row)); 2], stand_ins: Vec::new() };
+        let mut rows = Rows {
+            list,
+            range: [self.count_rows(list, parse_quote!(first_row)); 2],
+            stand_ins: Vec::new(),
+        };
         let mut targets = Targets(Vec::new());
         targets.visit_block(&for_loop.body);
         let mut olds = HashMap::new();
@@ -38,7 +42,8 @@ impl Interpreter<'_> {
             }
         }
 
-        let (before, mark, returns) = (self.frame.mutable_variables(), self.host.mark(), self.frame.returns.len());
+        let (before, mark, returns) =
+            (self.frame.mutable_variables(), self.host.mark(), self.frame.returns.len());
         let outer = self.frame.loop_depth.take();
         self.host.begin_row(list);
         let pattern = self.scoped(|this| {
@@ -47,7 +52,10 @@ impl Interpreter<'_> {
             this.discard(&value, &for_loop.body).map(|()| pattern)
         });
         if self.frame.returns.len() > returns {
-            return fail(&for_loop.expr, "a loop over a list cannot `return`: put what it adds in an `if`");
+            return fail(
+                &for_loop.expr,
+                "a loop over a list cannot `return`: put what it adds in an `if`",
+            );
         }
         self.host.end_row();
         // A body that always panics is no reason to skip what follows: the list may be empty.
@@ -62,7 +70,9 @@ impl Interpreter<'_> {
         for (index, entering) in before {
             let leaving = self.frame.variables[index].clone();
             let value = match olds.get(&index) {
-                Some(old) => self.summed(old, [&entering.value, &leaving.value], &rows, &entering.name)?,
+                Some(old) => {
+                    self.summed(old, [&entering.value, &leaving.value], &rows, &entering.name)?
+                }
                 None if leaving.version == entering.version => continue,
                 None => return not_a_sum(&entering.name),
             };
@@ -83,7 +93,8 @@ impl Interpreter<'_> {
         match value.peeled() {
             Value::Number(_) | Value::Host(_) => {
                 let column = u32::MAX - rows.stand_ins.len() as u32;
-                rows.stand_ins.push(self.graph.intern(Op::Element { list: rows.list, column }, &[]));
+                rows.stand_ins
+                    .push(self.graph.intern(Op::Element { list: rows.list, column }, &[]));
                 rows.stand_ins.last().copied().map(Value::Number)
             }
             Value::List(shape, items) if !items.is_empty() => {
@@ -95,18 +106,29 @@ impl Interpreter<'_> {
     }
 
     /// The `old` value, and all that the passes add to it.
-    fn summed(&mut self, old: &Value, pass: [&Value; 2], rows: &Rows, name: &dyn ToTokens) -> Flow<Value> {
+    fn summed(
+        &mut self,
+        old: &Value,
+        pass: [&Value; 2],
+        rows: &Rows,
+        name: &dyn ToTokens,
+    ) -> Flow<Value> {
         match pass.map(Value::peeled) {
             [&Value::Number(entering), &Value::Number(leaving)] => {
-                let Some(term) = self.increment(entering, leaving, rows) else { return not_a_sum(name) };
-                let (old, total) = (self.number(old, name)?, self.graph.total(rows.list, rows.range, term));
+                let Some(term) = self.increment(entering, leaving, rows) else {
+                    return not_a_sum(name);
+                };
+                let (old, total) =
+                    (self.number(old, name)?, self.graph.total(rows.list, rows.range, term));
                 Ok(Value::Number(self.graph.add(old, total)))
             }
             // What was taken for a number may have turned out to be a vector.
             [entering, Value::List(shape, leaving)] => {
-                let (olds, entering) = (self.elements(old, name)?.1, self.elements(entering, name)?.1);
-                let items = (olds.iter().zip(&entering).zip(leaving.iter()))
-                    .map(|((old, entering), leaving)| self.summed(old, [entering, leaving], rows, name));
+                let (olds, entering) =
+                    (self.elements(old, name)?.1, self.elements(entering, name)?.1);
+                let items = (olds.iter().zip(&entering).zip(leaving.iter())).map(
+                    |((old, entering), leaving)| self.summed(old, [entering, leaving], rows, name),
+                );
                 Ok(Value::list(*shape, items.collect::<Flow<Vec<_>>>()?))
             }
             _ => not_a_sum(name),
@@ -120,9 +142,13 @@ impl Interpreter<'_> {
         let mut increments = HashMap::from([(entering, graph.zero())]);
         for id in graph.reachable(&[leaving], |id| id > rows.stand_ins[0]) {
             let mut operands = graph.operands(id).to_vec();
-            let carriers: Vec<usize> = (0..operands.len()).filter(|&i| tainted.contains(&operands[i])).collect();
+            let carriers: Vec<usize> =
+                (0..operands.len()).filter(|&i| tainted.contains(&operands[i])).collect();
             tainted.extend(carriers.first().map(|_| id));
-            let adds = matches!((graph.op(id), &carriers[..]), (Op::Add, [_]) | (Op::MulAdd, [2]) | (Op::Select, [1, 2]));
+            let adds = matches!(
+                (graph.op(id), &carriers[..]),
+                (Op::Add, [_]) | (Op::MulAdd, [2]) | (Op::Select, [1, 2])
+            );
             if adds && carriers.iter().all(|&i| increments.contains_key(&operands[i])) {
                 carriers.iter().for_each(|&i| operands[i] = increments[&operands[i]]);
                 increments.insert(id, graph.build(graph.op(id), &operands));
@@ -144,8 +170,10 @@ struct Targets(Vec<proc_macro2::Ident>);
 impl Targets {
     fn place(&mut self, place: &Expr) {
         match unparenthesised(place) {
-            Expr::Index(syn::ExprIndex { expr: base, .. }) | Expr::Field(syn::ExprField { base, .. }) => self.place(base),
-            Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
+            Expr::Index(syn::ExprIndex { expr: base, .. })
+            | Expr::Field(syn::ExprField { base, .. }) => self.place(base),
+            Expr::Tuple(syn::ExprTuple { elems, .. })
+            | Expr::Array(syn::ExprArray { elems, .. }) => {
                 elems.iter().for_each(|element| self.place(element));
             }
             other => self.0.extend(identifier(other).cloned()),

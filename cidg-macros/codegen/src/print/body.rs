@@ -69,7 +69,9 @@ impl<'a> Body<'a> {
         stored: &dyn Fn(Id) -> Option<&'a str>,
         (names, outer): (Names, HashMap<Id, Reference>),
     ) -> Self {
-        let is_leaf = |id: Id| graph.operands(id).is_empty() || stored(id).is_some() || outer.contains_key(&id);
+        let is_leaf = |id: Id| {
+            graph.operands(id).is_empty() || stored(id).is_some() || outer.contains_key(&id)
+        };
         let mut body = Self {
             graph,
             names,
@@ -95,7 +97,9 @@ impl<'a> Body<'a> {
                     body.parts.insert((operand, part), id);
                 } else if graph.op(operand).results() > 1 {
                     passed_whole.insert(operand);
-                } else if graph.facts(operand).stage < graph.facts(id).stage || graph.batch(id).is_some() {
+                } else if graph.facts(operand).stage < graph.facts(id).stage
+                    || graph.batch(id).is_some()
+                {
                     bound.insert(operand);
                 }
             }
@@ -109,7 +113,8 @@ impl<'a> Body<'a> {
                 Some(batch) => body.batch(id, batch),
                 None => body.expression(id),
             };
-            let is_wanted = uses[&id] > 1 || bound.contains(&id) || graph.name(id).is_some() || batch.is_some();
+            let is_wanted =
+                uses[&id] > 1 || bound.contains(&id) || graph.name(id).is_some() || batch.is_some();
             if graph.op(id).results() > 1 {
                 body.bind_parts(id, reference, passed_whole.contains(&id));
             } else if is_wanted && reference.operations > 0 {
@@ -173,17 +178,23 @@ impl<'a> Body<'a> {
         let (mut page, mut operations) = (Page::default(), LOOKUP);
         match batch {
             Batch::Lookups { along, taps } => {
-                page.open(format!("self.data.look_up([{}], {along:?}, const {{ &[", list(operands, self)));
+                page.open(format!(
+                    "self.data.look_up([{}], {along:?}, const {{ &[",
+                    list(operands, self)
+                ));
                 taps.iter().for_each(|&tap| page.line(format!("{},", tap_text(tap))));
                 page.close("] })");
             }
             Batch::Totals { list: number, terms } => {
-                let outer = operands[2..].iter().map(|id| (*id, self.references[id].clone())).collect();
+                let outer =
+                    operands[2..].iter().map(|id| (*id, self.references[id].clone())).collect();
                 let body = Self::within(self.graph, terms, &|_| None, (self.names.clone(), outer));
                 let reads_row = |id| self.graph.is_in_loop(id, *number);
                 let row = if terms.iter().copied().any(reads_row) { "cidg_row" } else { "_" };
                 let rows = list(&operands[..2], self);
-                page.open(format!("self.data.total({number}, [{rows}], #[inline(always)] |{row}| {{"));
+                page.open(format!(
+                    "self.data.total({number}, [{rows}], #[inline(always)] |{row}| {{"
+                ));
                 for Statement { pattern, value, .. } in &body.statements {
                     page.line(format!("let {pattern} = {value};"));
                 }
@@ -247,8 +258,13 @@ impl<'a> Body<'a> {
 }
 
 fn tap_text(Tap { orders, weight, component }: Tap) -> String {
-    let derivatives: String = (0..3).map(|axis| format!(".by({axis})").repeat(orders[axis].into())).collect();
-    let weight = if weight == Weight::Even { String::new() } else { format!(".weighted(Weight::{weight:?})") };
+    let derivatives: String =
+        (0..3).map(|axis| format!(".by({axis})").repeat(orders[axis].into())).collect();
+    let weight = if weight == Weight::Even {
+        String::new()
+    } else {
+        format!(".weighted(Weight::{weight:?})")
+    };
     format!("Tap::of({component}){derivatives}{weight}")
 }
 

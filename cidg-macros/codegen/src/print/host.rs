@@ -30,16 +30,26 @@ pub(super) fn kinds(host: &Host) -> Vec<Ident> {
 }
 
 /// The statements that fill `cidg_compiled`. If the reading `has_rival`, a factor may be a matrix.
-pub(super) fn statements(host: &Host, definition: &Definition, fields: &Fields, has_rival: bool) -> TokenStream {
+pub(super) fn statements(
+    host: &Host,
+    definition: &Definition,
+    fields: &Fields,
+    has_rival: bool,
+) -> TokenStream {
     let code = program(host, (definition, fields), true, |target, Parameter { slot, axis }| {
         let value = host.expression(slot);
         let span = Span::call_site().located_at(value.span());
-        let (number, vector) =
-            if is_inferred(value) { (quote!(::<f64>), quote!(::<[f64; 3]>)) } else { Default::default() };
+        let (number, vector) = if is_inferred(value) {
+            (quote!(::<f64>), quote!(::<[f64; 3]>))
+        } else {
+            Default::default()
+        };
         let value = borrowed(value.clone());
         let read = match axis.map(Literal::usize_unsuffixed) {
             Some(axis) => quote_spanned!(span=> cidg_kernel::component #vector(#value, #axis)),
-            None if has_rival && host.factors.contains(&slot) => quote_spanned!(span=> cidg_kernel::factor(#value)),
+            None if has_rival && host.factors.contains(&slot) => {
+                quote_spanned!(span=> cidg_kernel::factor(#value))
+            }
             None => quote_spanned!(span=> cidg_kernel::number #number(#value)),
         };
         match target {
@@ -59,7 +69,9 @@ pub(super) fn origins(host: &Host, definition: &Definition, fields: &Fields) -> 
     let code = program(host, (definition, fields), false, |target, Parameter { slot, axis }| {
         let name = match target {
             Target::Field(field) => field,
-            Target::Column(.., label) => syn::parse_str(&label).unwrap_or_else(|_| format_ident!("element")),
+            Target::Column(.., label) => {
+                syn::parse_str(&label).unwrap_or_else(|_| format_ident!("element"))
+            }
         };
         let value = host.expression(slot);
         match axis.map(Literal::usize_unsuffixed) {
@@ -89,7 +101,9 @@ fn program(
     store: impl Fn(Target, Parameter) -> TokenStream,
 ) -> TokenStream {
     let mut stores: BTreeMap<usize, TokenStream> = BTreeMap::new();
-    let mut add = |target, parameter: Parameter| stores.entry(parameter.slot).or_default().extend(store(target, parameter));
+    let mut add = |target, parameter: Parameter| {
+        stores.entry(parameter.slot).or_default().extend(store(target, parameter))
+    };
     for (parameter, field) in &fields.given {
         add(Target::Field(Ident::new(field, Span::call_site())), *parameter);
     }
@@ -104,7 +118,11 @@ fn program(
         }
     }
     let flags = |list: Option<u32>| {
-        let own = host.flags().iter().filter(|(slot, _)| host.list_of(**slot) == list).map(|(_, flag)| flag);
+        let own = host
+            .flags()
+            .iter()
+            .filter(|(slot, _)| host.list_of(**slot) == list)
+            .map(|(_, flag)| flag);
         quote!(#(let mut #own = false;)*)
     };
     let (mut code, mut enclosing, mut kinds) = (flags(None), Vec::new(), kinds(host).into_iter());
@@ -129,7 +147,9 @@ fn program(
             }
             Line::EndRow(list) => {
                 let row = row(list);
-                code.extend(filled.contains(&list).then(|| quote!(cidg_compiled.data.push(#list, &#row);)));
+                code.extend(
+                    filled.contains(&list).then(|| quote!(cidg_compiled.data.push(#list, &#row);)),
+                );
             }
         }
     }

@@ -54,7 +54,11 @@ impl Fields {
 pub(super) fn print(kernel: &Kernel, fields: &Fields) -> String {
     let graph = &kernel.graph;
     let mut page = Page::default();
-    page.line(if fields.has_data { "#[derive(Clone, Default)]" } else { "#[derive(Clone, Copy, Default)]" });
+    page.line(if fields.has_data {
+        "#[derive(Clone, Default)]"
+    } else {
+        "#[derive(Clone, Copy, Default)]"
+    });
     page.open("pub struct Compiled {");
     fields.given.iter().for_each(|(_, name)| page.line(format!("pub {name}: f64,")));
     fields.derived.iter().for_each(|id| page.line(format!("{}: f64,", fields.names[id])));

@@ -59,7 +59,11 @@ impl Page {
 }
 
 /// The kernel's module and the trait implementations. With a second reading, rustc picks one of the two.
-pub fn print(header: &Header, program: &Program, with_matrices: Option<&Program>) -> syn::Result<TokenStream> {
+pub fn print(
+    header: &Header,
+    program: &Program,
+    with_matrices: Option<&Program>,
+) -> syn::Result<TokenStream> {
     let Header { root, generics, self_type, .. } = header;
     let (impl_generics, _, where_clause) = generics.split_for_impl();
     let silence = silence();
@@ -119,7 +123,8 @@ fn reading(header: &Header, program: &Program, with_matrices: bool) -> syn::Resu
     let (Header { root, self_type, .. }, silence) = (header, silence());
     let Printed { module, types, code, source } = Printed::new(header, program, true)?;
     let kinds = host::kinds(&program.host);
-    let all = kinds.iter().fold(quote!(cidg_kernel::Is::<false>), |rest, kind| quote!((#kind, #rest)));
+    let all =
+        kinds.iter().fold(quote!(cidg_kernel::Is::<false>), |rest, kind| quote!((#kind, #rest)));
     Ok(quote! {
         const _: () = {
             #module
@@ -152,22 +157,31 @@ impl Printed {
     fn new(header: &Header, program: &Program, has_rival: bool) -> syn::Result<Self> {
         let (Program { graph, host, model, .. }, root) = (program, &header.root_in_module);
         let label = |leaf| host.label(leaf);
-        let definition = &Definition::new(graph, model.potential, model.magnetism, model.electric_field, label);
+        let definition =
+            &Definition::new(graph, model.potential, model.magnetism, model.electric_field, label);
         let (fields, mut text) = print_motion(definition, Motion::default());
         let items: TokenStream = text.parse()?;
         let code = host::statements(host, definition, &fields, has_rival);
-        let formatted =
-            host_text::formatted(quote!(fn cidg_kernel(&self) -> cidg_kernel::Compiled { #code cidg_compiled }));
+        let formatted = host_text::formatted(
+            quote!(fn cidg_kernel(&self) -> cidg_kernel::Compiled { #code cidg_compiled }),
+        );
 
-        let (mut modules, mut types) = (TokenStream::new(), quote!(type Kernel = cidg_kernel::Compiled;));
+        let (mut modules, mut types) = (
+            TokenStream::new(),
+            quote!(
+                type Kernel = cidg_kernel::Compiled;
+            ),
+        );
         for ((name, type_name, motion), is_compiled) in MOTIONS.into_iter().zip(header.compiles) {
-            let [module, type_name] = [name, type_name].map(|name| Ident::new(name, Span::call_site()));
+            let [module, type_name] =
+                [name, type_name].map(|name| Ident::new(name, Span::call_site()));
             if !is_compiled {
                 types.extend(quote!(type #type_name = cidg_kernel::Tape;));
                 continue;
             }
             let (fields, own) = print_motion(definition, motion);
-            let (items, derived, carried) = (own.parse::<TokenStream>()?, derived(&fields), carried(&fields));
+            let (items, derived, carried) =
+                (own.parse::<TokenStream>()?, derived(&fields), carried(&fields));
             modules.extend(quote!(pub mod #module { use super::*; #items #derived #carried }));
             types.extend(quote!(type #type_name = cidg_kernel::#module::Compiled;));
             text += &format!("\n// The module `{name}`.\n\n{own}");
@@ -237,7 +251,13 @@ fn derived(fields: &kernel::Fields) -> TokenStream {
 
 fn carried(fields: &kernel::Fields) -> TokenStream {
     let names = given_names(fields);
-    let data = fields.has_data.then(|| quote!(fn data(&self) -> &Data { &self.data }));
+    let data = fields.has_data.then(|| {
+        quote!(
+            fn data(&self) -> &Data {
+                &self.data
+            }
+        )
+    });
     quote! {
         impl Carried for Compiled {
             #data

@@ -1,0 +1,198 @@
+//! Sums the coefficients around a cell, axis by axis: the inner loop of most runs.
+//!
+//! Each particle is in a cell of its own, and a gather is slow. So the particles take turns, and the
+//! four SIMD lanes of `Q` hold neighbouring coefficients. There are `D` variables and `C` components.
+
+use cidg_ir::graph::Tap;
+
+use super::Grid;
+use super::axis::Cell;
+use crate::numbers::lane::Lane;
+
+/// The four B-splines of a cell and their derivatives, by [`key`].
+pub(super) type Weights = [[f64; 4]; 8];
+
+/// The order of a derivative. The weighted means, which are of the second or third, follow those.
+#[inline(always)]
+fn key(tap: Tap, axis: usize, along: Option<u8>) -> usize {
+    let weight = if along == Some(axis as u8) { tap.weight as usize } else { 0 };
+    usize::from(tap.orders[axis]) + 2 * weight
+}
+
+#[inline(always)]
+fn powers<Q: Lane>(cell: &Cell) -> [Q; 4] {
+    let [constant, linear, square, cube] = &cell.powers;
+    [Q::load(constant), Q::load(linear), Q::load(square), Q::load(cube)]
+}
+
+/// As many derivatives as `weights` has room for, from the value on.
+#[inline(always)]
+pub(super) fn point_weights<Q: Lane>(cell: &Cell, t: f64, weights: &mut [[f64; 4]]) {
+    let ([constant, linear, square, cube], t, rate) =
+        (powers::<Q>(cell), Q::of(t), Q::of(cell.per_width));
+    let (third, twice) = (Q::of(3.0) * cube, (rate + rate) * rate);
+    let derivatives = [
+        cube.mul_add(t, square).mul_add(t, linear).mul_add(t, constant),
+        third.mul_add(t, square + square).mul_add(t, linear) * rate,
+        third.mul_add(t, square) * twice,
+        third * (twice * rate),
+    ];
+    for (derivative, place) in derivatives.iter().zip(weights) {
+        derivative.store(place);
+    }
+}
+
+/// The means of the derivatives over a piece of a leg. `progress` is how far along the leg its lower
+/// end is, and how much further its upper end.
+#[inline(always)]
+pub(super) fn mean_weights<Q: Lane>(
+    cell: &Cell,
+    [low, high]: [f64; 2],
+    progress: [f64; 2],
+    weights: &mut Weights,
+) {
+    let [_, linear, square, cube] = powers::<Q>(cell);
+    let [low, high] = [cell.share(low), cell.share(high)];
+    let (width, rate, sum) = (Q::of(cell.width), Q::of(cell.per_width), low + high);
+    let slope =
+        cube.mul_add(Q::of(low.mul_add(sum, high * high)), square.mul_add(Q::of(sum), linear));
+    (slope / width).store(&mut weights[1]);
+    let second = cube.mul_add(Q::of(3.0 * sum), square + square) * rate / width;
+    let rise = Q::of(6.0) * cube * (rate * rate);
+    let (middle, third) = (0.5_f64.mul_add(progress[1], progress[0]), rise * rate);
+    let to_end =
+        rise.mul_add(Q::of((high - low) * progress[1] * (1.0 / 12.0)), second * Q::of(middle));
+    second.store(&mut weights[2]);
+    third.store(&mut weights[3]);
+    (second - to_end).store(&mut weights[4]);
+    (third * Q::of(1.0 - middle)).store(&mut weights[5]);
+    to_end.store(&mut weights[6]);
+    (third * Q::of(middle)).store(&mut weights[7]);
+}
+
+/// The coefficients of four nodes in a row along the last axis.
+#[inline(always)]
+fn row<Q: Lane, const C: usize>(numbers: &[f64], start: usize) -> [Q; C] {
+    let (numbers, mut row) = (&numbers[start..start + 4 * C], [Q::of(0.0); C]);
+    for (index, quad) in row.iter_mut().enumerate() {
+        *quad = Q::load(&numbers[4 * index..]);
+    }
+    row
+}
+
+#[inline(always)]
+fn rows<Q: Lane, const C: usize>(numbers: &[f64], start: usize, stride: usize) -> [[Q; C]; 4] {
+    [
+        row(numbers, start),
+        row(numbers, start + stride),
+        row(numbers, start + 2 * stride),
+        row(numbers, start + 3 * stride),
+    ]
+}
+
+#[inline(always)]
+fn blend<Q: Lane, const C: usize>(rows: &[[Q; C]; 4], weights: &[f64; 4]) -> [Q; C] {
+    let mut sum = rows[0];
+    for (index, quad) in sum.iter_mut().enumerate() {
+        *quad = *quad * Q::of(weights[0]);
+        for row in 1..4 {
+            *quad = rows[row][index].mul_add(Q::of(weights[row]), *quad);
+        }
+    }
+    sum
+}
+
+#[inline(always)]
+fn unpacked<Q: Lane, const C: usize>(row: [Q; C]) -> [[f64; 4]; C] {
+    let mut numbers = [[0.0; 4]; C];
+    for (quad, place) in row.iter().zip(&mut numbers) {
+        quad.store(place);
+    }
+    numbers
+}
+
+/// One component's sum along the last axis.
+#[inline(always)]
+fn finish<const C: usize>(row: &[[f64; 4]; C], weights: &[f64; 4], tap: Tap) -> f64 {
+    let (row, own) = (row.as_flattened(), usize::from(tap.component).min(C - 1));
+    row[own + C].mul_add(weights[1], row[own] * weights[0])
+        + row[own + 3 * C].mul_add(weights[3], row[own + 2 * C] * weights[2])
+}
+
+impl Grid {
+    /// Hands the number and the value of each tap to `emit`. Taps in order share their partial sums.
+    #[inline(always)]
+    pub(super) fn contract<Q: Lane, const D: usize, const C: usize, const KEYS: usize>(
+        &self,
+        place: usize,
+        weights: &[[[f64; 4]; KEYS]; D],
+        (taps, along): (&[Tap], Option<u8>),
+        mut emit: impl FnMut(usize, f64),
+    ) {
+        let (numbers, [start, outer, middle]) =
+            (&self.coefficients[..], [place * C, self.strides[0] * C, self.strides[1] * C]);
+        let (mut plane, mut line, mut keys) =
+            ([[Q::of(0.0); C]; 4], [[0.0; 4]; C], [usize::MAX; 2]);
+        for (index, &tap) in taps.iter().enumerate() {
+            let wanted =
+                [key(tap, 0, along) % KEYS, if D == 3 { key(tap, 1, along) % KEYS } else { 0 }];
+            if D == 3 && wanted[0] != keys[0] {
+                for (row, sum) in plane.iter_mut().enumerate() {
+                    *sum =
+                        blend(&rows(numbers, start + row * middle, outer), &weights[0][wanted[0]]);
+                }
+            }
+            if wanted != keys {
+                line = unpacked::<Q, C>(match D {
+                    1 => row(numbers, start),
+                    2 => blend(&rows(numbers, start, outer), &weights[0][wanted[0]]),
+                    _ => blend(&plane, &weights[1][wanted[1]]),
+                });
+            }
+            keys = wanted;
+            emit(index, finish(&line, &weights[D - 1][key(tap, D - 1, along) % KEYS], tap));
+        }
+    }
+
+    /// The same sums for values and first derivatives at a point, which is all that Boris and CIDG-B
+    /// ask of B. Without a branch they take half as long.
+    #[inline(always)]
+    pub(super) fn contract_first_order<Q: Lane, const D: usize, const C: usize>(
+        &self,
+        place: usize,
+        spots: &[(&Cell, f64); D],
+        taps: &[Tap],
+        mut emit: impl FnMut(usize, f64),
+    ) {
+        let (numbers, [start, outer, middle]) =
+            (&self.coefficients[..], [place * C, self.strides[0] * C, self.strides[1] * C]);
+        let mut weights = [[[0.0; 4]; 2]; D];
+        for (weights, &(cell, t)) in weights.iter_mut().zip(spots) {
+            point_weights::<Q>(cell, t, weights);
+        }
+        // The value, and the derivatives along all but the last axis.
+        let lines: [[Q; C]; 3] = if D == 1 {
+            [row(numbers, start); 3]
+        } else {
+            let mut planes = [[[Q::of(0.0); C]; 4]; 2];
+            for row in 0..if D == 3 { 4 } else { 1 } {
+                let rows = rows(numbers, start + row * middle, outer);
+                (planes[0][row], planes[1][row]) =
+                    (blend(&rows, &weights[0][0]), blend(&rows, &weights[0][1]));
+            }
+            let [value, slope] = &weights[1];
+            match D {
+                2 => [planes[0][0], planes[1][0], planes[0][0]],
+                _ => [blend(&planes[0], value), blend(&planes[1], value), blend(&planes[0], slope)],
+            }
+        };
+        let lines = [unpacked(lines[0]), unpacked(lines[1]), unpacked(lines[2])];
+        for (index, &tap) in taps.iter().enumerate() {
+            let line = usize::from(tap.orders[0] + 2 * tap.orders[1]).min(2);
+            emit(
+                index,
+                finish(&lines[line], &weights[D - 1][usize::from(tap.orders[D - 1] & 1)], tap),
+            );
+        }
+    }
+}
