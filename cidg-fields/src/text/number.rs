@@ -151,17 +151,20 @@ impl Numbers {
 /// Tells a last number that was cut short, in a file whose numbers all have one length.
 #[derive(Default)]
 pub struct Lengths {
-    last: usize,
-    /// How many in a row had that length.
-    alike: usize,
+    first: usize,
+    /// How many had that length, and how many had not.
+    counts: [usize; 2],
     is_shorter: bool,
 }
 
 impl Lengths {
     pub fn note(&mut self, number: &str) {
-        let length = number.trim_start_matches(['+', '-']).len();
-        self.is_shorter = length < self.last && self.alike >= 8 && !number.ends_with(['n', 'N']);
-        (self.last, self.alike) = (length, if length == self.last { self.alike + 1 } else { 1 });
+        let digits = number.trim_start_matches(['+', '-']);
+        if digits.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+            self.first = if self.counts[0] == 0 { digits.len() } else { self.first };
+            self.is_shorter = digits.len() < self.first && self.counts[0] >= 8 && self.counts[1] == 0;
+            self.counts[usize::from(digits.len() != self.first)] += 1;
+        }
     }
 
     /// Refuses the last number, if nothing follows it in the file.

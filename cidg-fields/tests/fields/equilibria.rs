@@ -121,7 +121,7 @@ fn a_broken_file_is_refused_with_its_line() {
     let whole = file(1.0, 9);
     let read = |text: &str| source("geqdsk", text, "");
     assert_refused(read(&whole[..whole.len() / 3]), &["line ", "cut short"]);
-    assert_refused(read(&whole[..whole.len() - 4]), &["line ", "middle of a number"]);
+    assert_refused(read(&whole[..whole.len() - 8]), &["line ", "middle of a number"]);
     assert_refused(read(&whole.replacen("   9   9", " 9999 9999", 1)), &["line ", "9999"]);
     assert_refused(read(&whole.replacen("   9   9", "   9   8", 1)), &["line ", "sizes"]);
     assert_refused(
@@ -134,7 +134,7 @@ fn a_broken_file_is_refused_with_its_line() {
 /// The toroidal momentum of a trapped 80 keV deuteron has no drift, and its orbit has the same extent
 /// whether it is traced whole or as a guiding centre.
 pub fn assert_keeps_momentum(model: &ModelFile, start: [f64; 3]) {
-    const SPAN: f64 = 2e-3;
+    const SPAN: f64 = 1e-3;
     let (equilibrium, ion) = (model.equilibrium().unwrap(), Species::DEUTERON);
     let (start, k) = (ion.start(model, start, 80e3, 1.2).unwrap(), ion.charge_to_mass());
     let stepper = |step| Stepper::new(model.clone(), CidgC, step).unwrap().with_species(ion);
@@ -159,7 +159,7 @@ pub fn assert_keeps_momentum(model: &ModelFile, start: [f64; 3]) {
         let drift = (mean(&momenta[15_000..]) - mean(&momenta[..5_000])) / scale;
         let extent = [f64::min, f64::max].map(|pick| radii.iter().copied().reduce(pick).unwrap());
         println!("toroidal momentum drifts by {drift:.1e} of R v; R spans {extent:.4?}");
-        assert!(drift.abs() < 1e-4, "{drift:e}");
+        assert!(drift.abs() < 2e-5, "{drift:e}");
         extent
     });
     // They differ at the second order in the gyro-radius, and by the first in the pitch of the start.

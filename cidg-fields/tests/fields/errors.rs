@@ -28,7 +28,7 @@ fn a_refused_formula_says_what_to_write() {
         ("powi(x, 0.5)", "whole number"),
         ("clamp(x, 1, 0)", "out of order"),
         ("x * sqrt(-1)", "not a finite number"),
-        ("vx", "position alone"),
+        ("vx", "position and time alone"),
         (&"(".repeat(1001), "at most 1000 deep"),
         (&"x+".repeat(21_000), "at most 20000 operations"),
     ] {

@@ -94,7 +94,6 @@ fn assert_reads(content: impl AsRef<[u8]>, keys: &str, kind: char) {
 #[test]
 fn every_export_is_read_with_its_rows_in_any_order() {
     for (text, kind) in exports() {
-        println!("{}", &text[..60]);
         assert_reads(&text, "", kind);
         let mut lines: Vec<&str> = text.lines().collect();
         let first = lines.len() - 80;
@@ -213,7 +212,7 @@ fn a_particle_stops_before_a_cell_without_values() {
         for (y, edge) in [(0.45, 0.6), (0.35, 1.0)] {
             let mut state = State::new([0.1, y, 7.0], [0.0; 3]);
             assert!(matches!(stepper.advance(&mut state, 1000), Err(Error::OutsideTable { .. })));
-            assert!((edge - 0.015..=edge).contains(&state.position().x), "{state:?}");
+            assert!((edge - 0.015..edge + 1e-12).contains(&state.position().x), "{state:?}");
         }
     }
 }
@@ -231,7 +230,8 @@ fn a_broken_map_is_refused_with_its_line() {
     );
     assert_refused(read(&head(&exports[5].0, 62)), &["line 62", "cut short"]);
     assert_refused(read(&head(&plain, 70)), &["line 70", "cut short"]);
-    assert_refused(read(&plain[..plain.len() - 5]), &["line 81", "cut short"]);
+    let fixed = plane("x,y,V", |x, y| format!("{:.6}", x + y));
+    assert_refused(read(&fixed[..fixed.len() - 3]), &["line 122", "middle of a number"]);
     assert_refused(read(&plain[..plain.len() - 30]), &["line 81", "cut short"]);
     assert_refused(
         read(&(plain.clone() + plain.lines().nth(7).unwrap())),

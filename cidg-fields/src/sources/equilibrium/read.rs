@@ -166,6 +166,9 @@ impl Stream<'_> {
         must_be_finite: bool,
     ) -> Result<Vec<f64>, Flaw> {
         let mut numbers = Vec::new();
+        if count > 0 {
+            self.lengths = Lengths::default();
+        }
         while numbers.len() < count {
             if !self.has_more()? {
                 let found = numbers.len();

@@ -64,9 +64,6 @@ pub fn read(above: &[Line], width: usize, delimiter: Delimiter) -> Header {
         .find_map(|(index, line)| Some((index, names(line, width, delimiter)?)));
     let mut header = Header::default();
     if let Some((index, mut labels)) = named {
-        let is_unit = |cell: &String| {
-            cell.is_empty() || cell.starts_with(['(', '[']) || units::parse(cell).is_some()
-        };
         let below =
             above.get(index + 1).map(|line| cut(line, delimiter, false)).unwrap_or_default();
         if below.len() == width && 2 * below.iter().filter(|cell| is_unit(cell)).count() >= width {
@@ -96,6 +93,10 @@ pub fn read(above: &[Line], width: usize, delimiter: Delimiter) -> Header {
     header
 }
 
+fn is_unit(cell: &str) -> bool {
+    cell.is_empty() || cell.starts_with(['(', '[']) || units::parse(cell).is_some()
+}
+
 fn with_length_unit(labels: &mut [Label], unit: &str) {
     for label in labels.iter_mut().filter(|label| label.is_coordinate() && label.unit.is_empty()) {
         label.unit = unit.to_owned();
@@ -110,7 +111,7 @@ fn names(line: &Line, width: usize, delimiter: Delimiter) -> Option<Vec<Label>> 
             cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| width.max(last + 1)),
         );
         let labels: Vec<Label> = cells.iter().map(|cell| Label::new(cell, line.number)).collect();
-        let is_unit_line = cells.iter().all(|cell| cell.starts_with(['(', '[']));
+        let is_unit_line = cells.iter().all(|cell| is_unit(cell));
         let telling =
             labels.iter().filter(|label| label.is_coordinate() || !label.unit.is_empty()).count();
         (labels.len() == width && telling >= 2 && !is_unit_line).then_some(labels)
