@@ -35,3 +35,7 @@ struct MotionsPage;
 #[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../../docs/model-files.md")]
 struct ModelFiles;
+
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../../docs/fields.md")]
+struct FieldFiles;

@@ -162,7 +162,8 @@ impl Lengths {
         let digits = number.trim_start_matches(['+', '-']);
         if digits.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
             self.first = if self.counts[0] == 0 { digits.len() } else { self.first };
-            self.is_shorter = digits.len() < self.first && self.counts[0] >= 8 && self.counts[1] == 0;
+            self.is_shorter =
+                digits.len() < self.first && self.counts[0] >= 8 && self.counts[1] == 0;
             self.counts[usize::from(digits.len() != self.first)] += 1;
         }
     }

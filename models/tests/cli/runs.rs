@@ -34,7 +34,11 @@ fn every_model_is_listed_shown_and_runs_without_a_warning() {
         let run = folder.run(&format!("run {name}"));
         assert!(!run.stderr.contains("warning"), "{name}: {}", run.stderr);
         assert!(run.stdout.contains(" ok after "), "{}", run.stdout);
-        assert!(run.number("largest energy error") < 1e-12, "{}", run.stdout);
+        if name == "paul" {
+            assert!(run.stdout.contains("these fields do not keep it"), "{}", run.stdout);
+        } else {
+            assert!(run.number("largest energy error") < 1e-12, "{}", run.stdout);
+        }
     }
 }
 

@@ -102,21 +102,25 @@ fn blend<Q: Lane, const C: usize>(rows: &[[Q; C]; 4], weights: &[f64; 4]) -> [Q;
     sum
 }
 
+/// A row as plain numbers, with room for a quad to begin at its last node.
 #[inline(always)]
-fn unpacked<Q: Lane, const C: usize>(row: [Q; C]) -> [[f64; 4]; C] {
-    let mut numbers = [[0.0; 4]; C];
-    for (quad, place) in row.iter().zip(&mut numbers) {
-        quad.store(place);
+fn unpacked<Q: Lane, const C: usize>(row: [Q; C]) -> [f64; 16] {
+    let mut numbers = [0.0; 16];
+    for (index, quad) in row.iter().enumerate() {
+        quad.store(&mut numbers[4 * index..]);
     }
     numbers
 }
 
-/// One component's sum along the last axis.
+/// The sum along the last axis. Its first `C` numbers are the components.
 #[inline(always)]
-fn finish<const C: usize>(row: &[[f64; 4]; C], weights: &[f64; 4], tap: Tap) -> f64 {
-    let (row, own) = (row.as_flattened(), usize::from(tap.component).min(C - 1));
-    row[own + C].mul_add(weights[1], row[own] * weights[0])
-        + row[own + 3 * C].mul_add(weights[3], row[own + 2 * C] * weights[2])
+fn finish<Q: Lane, const C: usize>(row: &[f64; 16], weights: &[f64; 4]) -> [f64; 4] {
+    let near = Q::load(&row[C..]).mul_add(Q::of(weights[1]), Q::load(row) * Q::of(weights[0]));
+    let far = Q::load(&row[3 * C..])
+        .mul_add(Q::of(weights[3]), Q::load(&row[2 * C..]) * Q::of(weights[2]));
+    let mut sum = [0.0; 4];
+    (near + far).store(&mut sum);
+    sum
 }
 
 impl Grid {
@@ -131,8 +135,7 @@ impl Grid {
     ) {
         let (numbers, [start, outer, middle]) =
             (&self.coefficients[..], [place * C, self.strides[0] * C, self.strides[1] * C]);
-        let (mut plane, mut line, mut keys) =
-            ([[Q::of(0.0); C]; 4], [[0.0; 4]; C], [usize::MAX; 2]);
+        let (mut plane, mut line, mut keys) = ([[Q::of(0.0); C]; 4], [0.0; 16], [usize::MAX; 2]);
         for (index, &tap) in taps.iter().enumerate() {
             let wanted =
                 [key(tap, 0, along) % KEYS, if D == 3 { key(tap, 1, along) % KEYS } else { 0 }];
@@ -150,20 +153,19 @@ impl Grid {
                 });
             }
             keys = wanted;
-            emit(index, finish(&line, &weights[D - 1][key(tap, D - 1, along) % KEYS], tap));
+            let components = finish::<Q, C>(&line, &weights[D - 1][key(tap, D - 1, along) % KEYS]);
+            emit(index, components[usize::from(tap.component) % 4]);
         }
     }
 
-    /// The same sums for values and first derivatives at a point, which is all that Boris and CIDG-B
-    /// ask of B. Without a branch they take half as long.
+    /// The same sums for all values and first derivatives at a point, which is all that Boris and CIDG-B
+    /// ask of B. They come by [`first_order_place`], and without a branch take far less long.
     #[inline(always)]
     pub(super) fn contract_first_order<Q: Lane, const D: usize, const C: usize>(
         &self,
         place: usize,
         spots: &[(&Cell, f64); D],
-        taps: &[Tap],
-        mut emit: impl FnMut(usize, f64),
-    ) {
+    ) -> [[f64; 4]; 4] {
         let (numbers, [start, outer, middle]) =
             (&self.coefficients[..], [place * C, self.strides[0] * C, self.strides[1] * C]);
         let mut weights = [[[0.0; 4]; 2]; D];
@@ -171,28 +173,33 @@ impl Grid {
             point_weights::<Q>(cell, t, weights);
         }
         // The value, and the derivatives along all but the last axis.
-        let lines: [[Q; C]; 3] = if D == 1 {
-            [row(numbers, start); 3]
-        } else {
-            let mut planes = [[[Q::of(0.0); C]; 4]; 2];
-            for row in 0..if D == 3 { 4 } else { 1 } {
-                let rows = rows(numbers, start + row * middle, outer);
-                (planes[0][row], planes[1][row]) =
-                    (blend(&rows, &weights[0][0]), blend(&rows, &weights[0][1]));
+        let mut lines = [row::<Q, C>(numbers, start); 3];
+        for row in 0..[0, 1, 4][D - 1] {
+            let rows = rows::<Q, C>(numbers, start + row * middle, outer);
+            let [value, slope] = [blend(&rows, &weights[0][0]), blend(&rows, &weights[0][1])];
+            for (line, (term, order)) in lines.iter_mut().zip([(value, 0), (slope, 0), (value, 1)])
+            {
+                let weight = Q::of(weights[D / 2][order][row]);
+                for (sum, term) in line.iter_mut().zip(term) {
+                    *sum = match (D, row) {
+                        (2, _) => term,
+                        (_, 0) => term * weight,
+                        _ => term.mul_add(weight, *sum),
+                    };
+                }
             }
-            let [value, slope] = &weights[1];
-            match D {
-                2 => [planes[0][0], planes[1][0], planes[0][0]],
-                _ => [blend(&planes[0], value), blend(&planes[1], value), blend(&planes[0], slope)],
-            }
-        };
-        let lines = [unpacked(lines[0]), unpacked(lines[1]), unpacked(lines[2])];
-        for (index, &tap) in taps.iter().enumerate() {
-            let line = usize::from(tap.orders[0] + 2 * tap.orders[1]).min(2);
-            emit(
-                index,
-                finish(&lines[line], &weights[D - 1][usize::from(tap.orders[D - 1] & 1)], tap),
-            );
         }
+        let (mut results, [value, slope]) = ([[0.0; 4]; 4], &weights[D - 1]);
+        for (result, line) in results.iter_mut().zip(lines).take(D) {
+            *result = finish::<Q, C>(&unpacked(line), value);
+        }
+        results[D] = finish::<Q, C>(&unpacked(lines[0]), slope);
+        results
     }
+}
+
+/// Where a tap is among the results of [`Grid::contract_first_order`].
+#[inline(always)]
+pub(super) fn first_order_place(Tap { orders: [x, y, z], component, .. }: Tap) -> usize {
+    usize::from(4 * (x + 2 * y + 3 * z) + component) % 16
 }

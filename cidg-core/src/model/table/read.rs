@@ -6,7 +6,7 @@
 use cidg_ir::graph::{Tap, Weight};
 
 use super::axis::{Basis, Cell, SLACK, Spot};
-use super::contract::{Weights, mean_weights, point_weights};
+use super::contract::{Weights, first_order_place, mean_weights, point_weights};
 use super::{Grid, Table};
 use crate::numbers::lane::{Lane, MAX_WIDTH, OnLanes};
 
@@ -128,11 +128,15 @@ impl<'a> Reading<'a> {
                 self.request.refuse(lane, self.outputs);
                 continue;
             };
-            let emit =
-                |tap: usize, value| self.outputs[places[tap] as usize * lanes + lane] = value;
+            let outputs = &mut self.outputs[lane..];
             if is_first_order {
-                grid.contract_first_order::<Q, D, C>(place, &spots, taps, emit);
+                let results = grid.contract_first_order::<Q, D, C>(place, &spots);
+                for (&tap, &place) in taps.iter().zip(places) {
+                    outputs[place as usize * lanes] =
+                        results.as_flattened()[first_order_place(tap)];
+                }
             } else {
+                let emit = |tap: usize, value| outputs[places[tap] as usize * lanes] = value;
                 let mut weights = [[[0.0; 4]; 4]; D];
                 for (weights, &(cell, t)) in weights.iter_mut().zip(&spots) {
                     point_weights::<Q>(cell, t, weights);
