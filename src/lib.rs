@@ -9,6 +9,8 @@ pub use cidg_core::{Axis, Spline, Sum};
 pub use cidg_core::{Diagnostics, SetupError, Source, Species, trace};
 pub use cidg_core::{Ensemble, Error, Method, Model, SPEED_OF_LIGHT, State, Stepper, method};
 pub use cidg_core::{Report, verify};
+#[cfg(feature = "c-header")]
+pub use cidg_export::{CHeader, ExportError};
 pub use cidg_ffi::export;
 #[cfg(feature = "files")]
 pub use cidg_fields::{Coils, Equilibrium, FieldMap, Grid, MapFormat, ModelFile, ModelFileError};

@@ -32,17 +32,20 @@ pub mod __private {
     pub use cidg_ir::Magnetism;
 
     pub use crate::checking::{potential_round_off, verify_engine, verify_portable};
+    pub use crate::model::any::{AnyModel, Erased, OnTape};
     pub use crate::model::fields::{Fields, FieldsAt};
     pub use crate::model::kernel::{Sweep, newton_at};
     pub use crate::model::table::Table;
     pub use crate::model::tape::Tape;
-    pub use crate::model::{Generated, OnTape, Reading, Written};
+    pub use crate::model::{Generated, Reading, Written};
     pub use crate::numbers::lane::{InstructionSet, OnLanes, Portable};
+    pub use crate::numbers::operation::Operands;
     pub use crate::stepping::block::{BLOCK, Block, slots};
     pub use crate::stepping::driver::Run;
     pub use crate::stepping::engine::Engine;
     pub use crate::stepping::method::any::{AnyMethod, UnknownMethod};
     pub use crate::stepping::motion::Motion;
+    pub use crate::stepping::scheme::newton::LIMITS;
     pub use crate::stepping::stepper::{energy, kinetic_energy};
     pub use crate::tracing::trace::Length;
 

@@ -1,6 +1,8 @@
 //! Turns whatever happens in a call into a status and a message.
 
 use std::any::Any;
+use std::ffi::CStr;
+use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use cidg_core::Error;
@@ -10,15 +12,17 @@ use crate::float_environment::with_default_settings;
 /// `cidg_status`: the outcome of a call, or of one particle. Hosts can store any number in one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
-pub struct Status(pub(crate) i32);
+pub struct Status(pub i32);
 
 impl Status {
     pub(crate) const OK: Self = Self(0);
     pub(crate) const NULL_POINTER: Self = Self(1);
-    pub(crate) const ABI_MISMATCH: Self = Self(2);
+    /// One side is too old for the other.
+    pub const ABI_MISMATCH: Self = Self(2);
     pub(crate) const UNKNOWN_NAME: Self = Self(3);
     pub(crate) const INVALID_ARGUMENT: Self = Self(4);
-    pub(crate) const PANIC: Self = Self(5);
+    /// The model panicked.
+    pub const PANIC: Self = Self(5);
     pub(crate) const PARTICLES_FAILED: Self = Self(6);
 
     pub(crate) const SKIP: Self = Self(100);
@@ -31,7 +35,7 @@ impl Status {
     pub(crate) const OUTSIDE_TABLE: Self = Self(107);
 
     /// The status of a particle that `error` stopped.
-    pub(crate) fn of_particle(error: &Error) -> Self {
+    pub fn of_particle(error: &Error) -> Self {
         match error {
             Error::NonFiniteStart { .. } | Error::UnknownTime => Self::NON_FINITE_START,
             Error::SingularStart { .. } => Self::SINGULAR_START,
@@ -52,20 +56,22 @@ impl Status {
 /// Why a call did not succeed.
 #[derive(Debug)]
 pub struct Failure {
-    status: Status,
-    message: String,
+    /// The kind of failure.
+    pub status: Status,
+    /// Its cause, and what to try.
+    pub message: String,
 }
 
 impl Failure {
-    pub fn new(status: Status, message: String) -> Self {
+    pub(crate) fn new(status: Status, message: String) -> Self {
         Self { status, message }
     }
 
-    pub fn null(what: &str) -> Self {
+    pub(crate) fn null(what: &str) -> Self {
         Self::new(Status::NULL_POINTER, format!("{what} is a null pointer"))
     }
 
-    pub fn invalid(message: String) -> Self {
+    pub(crate) fn invalid(message: String) -> Self {
         Self::new(Status::INVALID_ARGUMENT, message)
     }
 
@@ -94,6 +100,22 @@ const MESSAGE_SIZE: usize = 1024;
 #[repr(C)]
 pub struct Report {
     message: [u8; MESSAGE_SIZE],
+}
+
+impl Report {
+    /// Makes a call as a host does.
+    #[inline]
+    pub(crate) fn of(call: impl FnOnce(*mut Self) -> Status) -> Result<(), Failure> {
+        let mut report = MaybeUninit::<Self>::uninit();
+        match call(report.as_mut_ptr()) {
+            Status::OK => Ok(()),
+            // SAFETY: a call that fails writes a message that ends in NUL.
+            status => Err(Failure::new(
+                status,
+                unsafe { CStr::from_ptr(report.as_ptr().cast()) }.to_string_lossy().into(),
+            )),
+        }
+    }
 }
 
 /// Runs the body of an entry point. No panic gets past this.

@@ -1,6 +1,6 @@
 //! What a host knows as a model: its names and the entry points.
 
-use std::ffi::c_char;
+use std::ffi::{c_char, c_void};
 use std::sync::Weak;
 
 use crate::arrays::{Particles, Vectors};
@@ -8,6 +8,7 @@ use crate::boundary::{Report, Status};
 use crate::catalogue::Catalogue;
 use crate::extras::Extras;
 use crate::handle::Handle;
+use crate::portrait::{AsWritten, Viewer};
 
 /// A library serves hosts of this version and of every earlier one.
 pub const ABI_VERSION: u32 = 2;
@@ -79,6 +80,10 @@ pub struct Description {
         *const Vectors,
         *mut Report,
     ) -> Status,
+    pub(crate) portray:
+        unsafe extern "C" fn(*const Handle, Viewer, *mut c_void, *mut Report) -> Status,
+    pub(crate) as_written:
+        unsafe extern "C" fn(*const Handle, *const [f64; 4], *mut AsWritten, *mut Report) -> Status,
     // New entry points go here.
     pub(crate) catalogue: Catalogue,
     /// Lets steppers share a loaded model. It is empty in an exported one, which is a static.

@@ -17,7 +17,7 @@ use crate::extras::{Extras, States, check_plain};
 use crate::handle::Handle;
 use crate::recipe::Built;
 
-unsafe fn shared<'a, T>(pointer: *const T, what: &str) -> Result<&'a T, Failure> {
+pub unsafe fn shared<'a, T>(pointer: *const T, what: &str) -> Result<&'a T, Failure> {
     // SAFETY: the host's contract.
     unsafe { pointer.as_ref() }.ok_or_else(|| Failure::null(what))
 }

@@ -5,8 +5,8 @@ use std::sync::Weak;
 
 use crate::catalogue::Catalogue;
 use crate::description::{ABI_VERSION, Description};
-use crate::entry;
 use crate::recipe::Build;
+use crate::{entry, portrait};
 
 impl Description {
     /// Describes a model. Its name and those of its parameters end in NUL.
@@ -45,6 +45,8 @@ impl Description {
             advance_with: entry::advance_with,
             energy_with: entry::energy_with,
             fields_at: entry::fields_at,
+            portray: portrait::portray,
+            as_written: portrait::as_written,
             catalogue,
             this,
         }

@@ -11,6 +11,7 @@ mod advance;
 mod arrays;
 mod boundary;
 mod catalogue;
+mod client;
 mod description;
 mod entry;
 mod export;
@@ -19,15 +20,19 @@ mod float_environment;
 mod handle;
 mod load;
 mod parameter;
+mod portrait;
 mod recipe;
 mod shuffle;
 mod transfer;
 
-pub use boundary::{Report, Status};
+pub use boundary::{Failure, Report, Status};
 pub use catalogue::{Loaded, MethodName};
 #[doc(hidden)]
 pub use cidg_core::method;
+pub use client::{Batch, Client, Library};
 pub use description::Description;
+pub use float_environment::with_default_settings;
 pub use load::{load, unload};
 pub use parameter::Finite;
+pub use portrait::Imported;
 pub use recipe::Recipe;

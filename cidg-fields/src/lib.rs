@@ -12,5 +12,7 @@ mod sources;
 pub mod text;
 
 pub use error::ModelFileError;
+#[doc(hidden)]
+pub use model_file::Bundle;
 pub use model_file::ModelFile;
 pub use sources::{Coils, Equilibrium, FieldMap, Grid, MapFormat};

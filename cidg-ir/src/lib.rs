@@ -13,6 +13,7 @@ pub mod graph;
 mod kernel;
 pub mod motion;
 mod outline;
+pub mod print;
 pub mod schedule;
 
 pub use definition::{Definition, Fields, Magnetism};

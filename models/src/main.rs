@@ -1,12 +1,7 @@
-//! The `cidg` command.
+//! The `cidg` binary.
 
-mod paper;
-mod problems;
+mod command;
 
-use std::process::ExitCode;
-
-fn main() -> ExitCode {
-    let command_line = problems::command_line();
-    let command_line = cidg::cli::__private::with_subcommand(command_line, "paper", paper::run);
-    command_line.run()
+fn main() -> std::process::ExitCode {
+    command::command_line().run()
 }

@@ -1,5 +1,8 @@
 //! The commands and their flags.
 
+// A doc comment here is a line of `--help`.
+#![allow(missing_docs)]
+
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
@@ -79,14 +82,16 @@ pub(super) enum Action {
         #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1", value_parser = Brief(region), allow_hyphen_values = true)]
         region: Option<Region>,
     },
+    /// Write a model's stepper as one header for C, C++, CUDA and OpenCL
+    Export(Box<ExportArgs>),
     /// Trace particles through a model
     #[command(after_help = "A number may be a formula, such as pi/10. A file may be - for the \
         standard input or output.\nWhat no flag sets is the model's own: see `list MODEL`.")]
     Run(Box<RunArgs>),
 }
 
-#[derive(Args)]
-pub(super) struct ModelArgs {
+#[derive(Args, Clone, Default)]
+pub struct ModelArgs {
     /// The model's name, or a model file such as trap.toml
     pub model: String,
     /// Change a parameter of the model (may be repeated)
@@ -120,7 +125,27 @@ pub(super) struct FieldArgs {
 }
 
 #[derive(Args)]
-pub(super) struct RunArgs {
+pub(super) struct ExportArgs {
+    #[command(flatten)]
+    pub model: ModelArgs,
+    /// What every name in the header begins with [default: the model's name]
+    #[arg(long)]
+    pub name: Option<String>,
+    /// cidg-c, cidg-c4, cidg-c6, cidg-b, cidg-b4, cidg-b6, cidg-i or cidg-ii
+    #[arg(long, value_name = "NAME", default_value_t)]
+    pub method: AnyMethod,
+    /// Where to write the header
+    #[arg(long, short, value_name = "FILE.h", default_value = "-")]
+    pub output: PathBuf,
+    /// Write tables and lists here, as raw little-endian doubles, and not into the header
+    #[arg(long, value_name = "FILE")]
+    pub data: Option<PathBuf>,
+    #[command(flatten)]
+    pub motion: MotionArgs,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct RunArgs {
     #[command(flatten)]
     pub model: ModelArgs,
     #[command(flatten)]
@@ -137,9 +162,9 @@ pub(super) struct RunArgs {
     pub outputs: OutputArgs,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Species")]
-pub(super) struct SpeciesArgs {
+pub struct SpeciesArgs {
     /// electron, positron, proton, deuteron, triton or alpha; the model is then taken to be in SI
     #[arg(long, value_name = "NAME", value_parser = Brief(species))]
     pub species: Option<Species>,
@@ -155,9 +180,9 @@ pub(super) struct SpeciesArgs {
     pub charge_to_mass: Option<f64>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Motion")]
-pub(super) struct MotionArgs {
+pub struct MotionArgs {
     /// Follow special relativity; tables gain ux, uy, uz for γv
     #[arg(long)]
     pub relativistic: bool,
@@ -172,9 +197,9 @@ pub(super) struct MotionArgs {
     pub full_orbit: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Starts")]
-pub(super) struct StartArgs {
+pub struct StartArgs {
     /// A table with the columns x, y, z, vx, vy, vz, or those of the motion
     #[arg(long, value_name = "FILE", conflicts_with_all = ["position", "velocity", "energy",
         "direction", "pitch", "gyro_phase", "temperature", "count", "seed", "region", "drift", "start_time"])]
@@ -226,9 +251,9 @@ pub(super) struct StartArgs {
     pub seed: Option<u64>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Steps")]
-pub(super) struct StepArgs {
+pub struct StepArgs {
     /// cidg-c, cidg-c4, cidg-c6, cidg-b, cidg-b4, cidg-b6, cidg-i, cidg-ii, boris, bdli or lim-K-S
     #[arg(long, value_name = "NAME", default_value_t)]
     pub method: AnyMethod,
@@ -254,11 +279,11 @@ pub(super) struct StepArgs {
     pub threads: Option<u16>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 #[command(
     next_help_heading = "Walls and sections (conditions on x, y, z, R, r, phi, psi_n, with and, or, not; may be repeated)"
 )]
-pub(super) struct SurfaceArgs {
+pub struct SurfaceArgs {
     /// Stop particles where this holds: "z < 0", "-1 < z < 1 and R > 2"
     #[arg(long, value_name = "CONDITION", value_parser = Brief(formula::wall), allow_hyphen_values = true)]
     pub wall: Vec<formula::Wall>,
@@ -273,9 +298,9 @@ pub(super) struct SurfaceArgs {
     pub section: Vec<Section>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Results")]
-pub(super) struct OutputArgs {
+pub struct OutputArgs {
     /// Write each particle's last state, time, status and energy error as CSV
     #[arg(long = "final", value_name = "FILE")]
     pub ends: Option<PathBuf>,
@@ -396,7 +421,7 @@ fn assignment(text: &str) -> Result<(String, f64), String> {
     Ok((name.trim().to_owned(), number(value)?))
 }
 
-fn species(text: &str) -> Result<Species, String> {
+pub fn species(text: &str) -> Result<Species, String> {
     let found = SPECIES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
     found.map(|&(_, species)| species).ok_or_else(|| {
         let names = SPECIES.map(|(name, _)| name).join(", ");

@@ -6,10 +6,11 @@ use std::path::Path;
 use super::Failure;
 use super::args::{ModelArgs, MotionArgs, SPECIES};
 use super::motion;
-use super::problem::{AnyProblem, Charge, Launch, Problem, Region, Step};
+use super::problem::{AnyProblem, Charge, Launch, Region, Step, of_file};
 use super::table::has_extension;
 use super::text::{Sheet, exact, excerpt, triple, warn};
 use crate::__private::{AnyMethod, Run};
+use crate::ModelFile;
 
 #[derive(Default)]
 pub(super) struct Catalogue(pub Vec<Box<dyn AnyProblem>>);
@@ -20,7 +21,7 @@ impl Catalogue {
         let index = match position(&names, name)? {
             Some(index) => index,
             None if has_extension(Path::new(name), "toml") => {
-                self.0.push(Box::new(Problem::of_file(name)?));
+                self.0.push(of_file(name, ModelFile::open(name)?));
                 self.0.len() - 1
             }
             None => {
@@ -142,6 +143,17 @@ pub(super) fn verify(
     args: &MotionArgs,
     region: Option<Region>,
 ) -> Result<(), Failure> {
+    let (report, passed) = check(problem, args, region)?;
+    writeln!(io::stdout(), "{}", report.trim_end())?;
+    if passed { Ok(()) } else { Err(format!("{} did not pass", problem.defaults().name).into()) }
+}
+
+/// The report of `verify`, and whether it passed.
+pub fn check(
+    problem: &dyn AnyProblem,
+    args: &MotionArgs,
+    region: Option<Region>,
+) -> Result<(String, bool), Failure> {
     let defaults = problem.defaults();
     let region = region.or_else(|| defaults.region.clone()).unwrap_or_else(|| {
         let start = defaults.start.map(|(position, _)| position).unwrap_or_default();
@@ -154,7 +166,5 @@ pub(super) fn verify(
     let engine = (motion != Default::default())
         .then(|| problem.engine(AnyMethod::default(), run))
         .transpose()?;
-    let (report, passed) = problem.verify(engine.as_ref(), region);
-    writeln!(io::stdout(), "{}", report.trim_end())?;
-    if passed { Ok(()) } else { Err(format!("{} did not pass", defaults.name).into()) }
+    Ok(problem.verify(engine.as_ref(), region))
 }

@@ -1,7 +1,7 @@
 //! The `cidg` command line, for any models. It needs the `cli` feature.
 //!
 //! A `main` that gives its models to a [`CommandLine`] has the commands `list`, `show`, `verify`,
-//! `field` and `run`, with all their flags, files and plots. They take model files too.
+//! `field`, `export` and `run`, with all their flags, files and plots. They take model files too.
 //!
 //! ```no_run
 //! use cidg::cidg_model;
@@ -30,6 +30,7 @@
 
 mod args;
 mod catalogue;
+mod export;
 mod field;
 mod interrupt;
 mod motion;
@@ -42,6 +43,7 @@ mod run;
 mod table;
 mod text;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -56,14 +58,17 @@ use crate::Model;
 /// The exit code that shells give a program whose reader has gone.
 const BROKEN_PIPE: u8 = 141;
 
-/// What the `cidg` binary's own subcommands build on. None of it is stable.
+/// What the `cidg` binary's own subcommands and the Python package build on. None of it is stable.
 #[doc(hidden)]
 pub mod __private {
     pub use clap;
 
+    pub use super::args::{MotionArgs, RunArgs, SpeciesArgs, StartArgs, species};
+    pub use super::catalogue::check;
     pub use super::output::OutputFile;
-    pub use super::problem::{AnyProblem, Defaults, Launch, Step};
+    pub use super::problem::{AnyProblem, Charge, Defaults, Launch, Step, of_file, of_model, sum};
     pub use super::progress::Progress;
+    pub use super::run::{FluxMap, Setup, Table, Traced, Watch, charge};
 
     /// Figures as SVG text.
     pub mod plot {
@@ -72,6 +77,16 @@ pub mod __private {
 
     /// Why a subcommand failed. It is printed after `error: `, and the exit code is 1.
     pub type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+    /// The problems of a program.
+    pub fn problems(command_line: super::CommandLine) -> Vec<Box<dyn AnyProblem>> {
+        command_line.problems.0
+    }
+
+    /// Runs a program on these arguments, of which the first is its name, and returns its exit code.
+    pub fn run(command_line: super::CommandLine, arguments: Vec<std::ffi::OsString>) -> u8 {
+        command_line.run_on(arguments)
+    }
 
     /// Adds a subcommand. The doc comment of `A` is its help.
     pub fn with_subcommand<A: clap::Args + 'static>(
@@ -121,7 +136,11 @@ impl CommandLine {
     ///
     /// The exit code is 0 for success, 1 for an error, and 2 for flags that make no sense.
     #[must_use]
-    pub fn run(mut self) -> ExitCode {
+    pub fn run(self) -> ExitCode {
+        self.run_on(std::env::args_os().collect()).into()
+    }
+
+    fn run_on(mut self, arguments: Vec<OsString>) -> u8 {
         let command = Command::new("cidg")
             .subcommand_required(true)
             .arg_required_else_help(true)
@@ -129,7 +148,7 @@ impl CommandLine {
         let matches = Action::augment_subcommands(command)
             .about("Traces charged particles, and keeps their energy to round-off")
             .subcommands(self.extras.iter().map(|extra| extra.command.clone()))
-            .get_matches();
+            .get_matches_from(arguments);
         if let Some(run) = matches.subcommand_matches("run")
             && run.contains_id("step_size")
             && run.contains_id("gyro_fraction")
@@ -139,12 +158,12 @@ impl CommandLine {
                 "--step-size cannot be used with --gyro-fraction, except with --adaptive\n";
             clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message).exit();
         }
-        let Err(error) = self.dispatch(&matches) else { return ExitCode::SUCCESS };
+        let Err(error) = self.dispatch(&matches) else { return 0 };
         if error.downcast_ref().is_some_and(|e: &io::Error| e.kind() == io::ErrorKind::BrokenPipe) {
-            return ExitCode::from(BROKEN_PIPE);
+            return BROKEN_PIPE;
         }
         let _ = writeln!(io::stderr(), "error: {error}");
-        ExitCode::FAILURE
+        1
     }
 
     fn dispatch(&mut self, matches: &ArgMatches) -> Result<(), Failure> {
@@ -164,6 +183,7 @@ impl CommandLine {
                 Ok(io::stdout().write_all(text.as_bytes())?)
             }
             Action::Field(args) => field::run(problems.configure(&args.model, false)?, &args),
+            Action::Export(args) => export::run(problems.configure(&args.model, false)?, &args),
             Action::Verify { model, motion, region } => {
                 catalogue::verify(problems.configure(&model, false)?, &motion, region)
             }

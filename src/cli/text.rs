@@ -1,5 +1,6 @@
 //! Text for people to read.
 
+use std::cell::RefCell;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
@@ -51,7 +52,21 @@ pub(super) fn excerpt(text: &str) -> String {
     if short.len() < text.len() { short + "…" } else { short }
 }
 
+thread_local! {
+    /// The warnings of this thread, while somebody gathers them.
+    static GATHERED: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
+
 pub(super) fn warn(message: impl Display) {
-    // With nowhere to warn, the results are still worth having.
-    let _ = writeln!(io::stderr(), "warning: {message}");
+    GATHERED.with_borrow_mut(|gathered| match gathered {
+        Some(warnings) => warnings.push(message.to_string()),
+        // With nowhere to warn, the results are still worth having.
+        None => drop(writeln!(io::stderr(), "warning: {message}")),
+    });
+}
+
+/// Returns the warnings of `work`, and does not print them.
+pub(super) fn gather_warnings<R>(work: impl FnOnce() -> R) -> (R, Vec<String>) {
+    GATHERED.set(Some(Vec::new()));
+    (work(), GATHERED.take().unwrap_or_default())
 }

@@ -159,3 +159,55 @@ fn models_add_up() {
     let parts = sum.0.discrete_gradient(from, to) + sum.1.discrete_gradient(from, to);
     assert!((sum.discrete_gradient(from, to) - parts).norm() < 1e-14 * parts.norm());
 }
+
+/// Each a size, a wave number and a frequency.
+#[derive(Clone)]
+struct Waves(Vec<[f64; 3]>);
+
+#[cidg_model]
+impl Waves {
+    fn potential(&self, [x, _, _]: [f64; 3], time: f64) -> f64 {
+        self.0.iter().map(|wave| wave[0] * (wave[1] * x - wave[2] * time).sin()).sum()
+    }
+}
+
+#[test]
+fn the_step_follows_the_fastest_of_a_list_of_waves() {
+    use cidg::__private::{Fields, Generated};
+    let waves = Waves(vec![[0.1, 1.0, 2.0], [0.2, 3.0, 40.0], [0.3, 0.5, 7.0]]);
+    assert_verifies(&waves);
+    let seen = waves.cidg_kernel().oscillation([0.0; 3], 0.0, 2.0);
+    assert!((46.0..46.01).contains(&seen), "{seen}");
+}
+
+#[derive(Clone)]
+struct Changing(Vec<f64>);
+
+impl Changing {
+    fn bump(phase: &mut f64) {
+        *phase += 0.4;
+    }
+}
+
+#[cidg_model]
+impl Changing {
+    fn potential(&self, [x, y, z]: [f64; 3]) -> f64 {
+        let mut phase = 0.0;
+        Self::bump(&mut phase);
+        let mut u = phase * x;
+        for k in &self.0 {
+            u += (phase + k * x).sin();
+            Self::bump(&mut phase);
+        }
+        let mut sizes = self.0.iter();
+        let first = sizes.next().unwrap();
+        let series: f64 = (1..3).map(|n| sizes.next().unwrap() * y.powi(n)).sum();
+        let below: f64 = self.0.iter().filter(|height| **height < z).map(|it| it.abs()).sum();
+        u + first * series + below
+    }
+}
+
+#[test]
+fn a_loop_sees_what_its_passes_change() {
+    assert_verifies(&Changing(vec![0.3, -1.2, 0.7]));
+}

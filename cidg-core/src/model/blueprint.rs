@@ -1,5 +1,6 @@
 //! The graph that every kernel carries, and what is made from it on demand.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use cidg_ir::motion::Motion;
@@ -33,7 +34,7 @@ pub trait Derived {
 pub struct Blueprint {
     text: &'static str,
     /// The code that computes the parameters.
-    origins: &'static str,
+    origins: Cow<'static, str>,
     pub(super) may_overflow: bool,
     pub(super) has_vector_potential: bool,
     shared: OnceLock<Arc<Shared>>,
@@ -59,7 +60,13 @@ impl Blueprint {
         may_overflow: bool,
         has_vector_potential: bool,
     ) -> Self {
-        Self { text, origins, may_overflow, has_vector_potential, shared: OnceLock::new() }
+        Self {
+            text,
+            origins: Cow::Borrowed(origins),
+            may_overflow,
+            has_vector_potential,
+            shared: OnceLock::new(),
+        }
     }
 
     /// From a front end at run time.
@@ -67,6 +74,16 @@ impl Blueprint {
         let answers =
             Self::encoded([""; 2], definition.may_overflow(), definition.has_vector_potential());
         Self { shared: Shared::new(definition).into(), ..answers }
+    }
+
+    /// The graph and the origins as text, for another build of cidg.
+    pub fn encode(&self) -> [String; 2] {
+        [self.definition().encode(), self.origins.to_string()]
+    }
+
+    /// The inverse of [`encode`](Self::encode), unless that build is a later one with more operations.
+    pub fn decode([text, origins]: [String; 2]) -> Option<Self> {
+        Some(Self { origins: origins.into(), ..Self::new(Definition::decode(&text)?) })
     }
 
     fn shared(&self) -> &Arc<Shared> {
@@ -95,13 +112,13 @@ impl Blueprint {
     }
 
     pub(super) fn outline(&self) -> String {
-        cidg_ir::outline(&self.shared().definition, &self.kernel(Motion::default()), self.origins)
+        cidg_ir::outline(&self.shared().definition, &self.kernel(Motion::default()), &self.origins)
     }
 }
 
 /// A clone shares all that has been made, or will be.
 impl Clone for Blueprint {
     fn clone(&self) -> Self {
-        Self { shared: Arc::clone(self.shared()).into(), ..*self }
+        Self { shared: Arc::clone(self.shared()).into(), origins: self.origins.clone(), ..*self }
     }
 }

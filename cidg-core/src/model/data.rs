@@ -68,6 +68,41 @@ impl Data {
         [self.tables.len(), self.lists.len()]
     }
 
+    /// All of it as plain numbers, for C and for another build of cidg, which must go on reading this layout.
+    ///
+    /// They begin with the [`counts`](Self::counts), and where each table and each list is. A list has
+    /// its rows, its width and its numbers.
+    pub fn flatten(&self) -> Vec<f64> {
+        let mut numbers = self.counts().map(|count| count as f64).to_vec();
+        numbers.resize(2 + self.tables.len() + self.lists.len(), 0.0);
+        for (index, table) in self.tables.iter().enumerate() {
+            numbers[2 + index] = numbers.len() as f64;
+            table.flatten(&mut numbers);
+        }
+        for (index, list) in self.lists.iter().enumerate() {
+            numbers[2 + self.tables.len() + index] = numbers.len() as f64;
+            numbers.extend([list.rows as f64, list.width as f64].iter().chain(&*list.numbers));
+        }
+        numbers
+    }
+
+    /// The inverse of [`flatten`](Self::flatten).
+    pub fn unflatten(numbers: &[f64]) -> Option<Self> {
+        let [tables, lists] = numbers.first_chunk()?.map(|count| count as usize);
+        let part = |index: usize| numbers.get(*numbers.get(2 + index)? as usize..);
+        let list = |index| {
+            let (counts, rest) = part(tables + index)?.split_first_chunk()?;
+            let [rows, width] = counts.map(|count| count as usize);
+            Some(List { rows, width, numbers: Arc::new(rest.get(..rows * width)?.to_vec()) })
+        };
+        Some(Self {
+            tables: (0..tables)
+                .map(|index| Table::unflatten(part(index)?))
+                .collect::<Option<_>>()?,
+            lists: (0..lists).map(list).collect::<Option<_>>()?,
+        })
+    }
+
     /// Its own, and then those of `other`. Its lists are at least so many.
     pub(super) fn followed_by(&self, lists: usize, other: &Self) -> Self {
         let mut both = self.clone();

@@ -1,5 +1,6 @@
 //! A model: its functions as they were written, and its kernel from either back end.
 
+pub mod any;
 pub mod blueprint;
 pub mod data;
 pub mod fields;
@@ -18,7 +19,6 @@ use self::blueprint::{Carried, Derived};
 use self::fields::Fields;
 use self::kernel::{CentreKernel, Kernel};
 use self::parameter::Kinds;
-use self::tape::Tape;
 
 /// A potential U, a magnetic field B and perhaps an electric field E, from `#[cidg_model]` or from a model file.
 ///
@@ -65,6 +65,11 @@ pub trait Generated: Written {
     type RelativisticCentre: CentreKernel + Derived;
     /// Evaluates everything that does not depend on position.
     fn cidg_kernel(&self) -> Self::Kernel;
+
+    /// For each parameter of the kernel its name, if it is a number that the user gives as it is.
+    fn cidg_settable(&self) -> Vec<Option<String>> {
+        vec![None; self.cidg_kernel().parameters().len()]
+    }
 }
 
 /// One reading of a model that multiplies a vector by a parameter, which may be a number or a matrix.
@@ -102,38 +107,5 @@ pub trait Written {
     /// `electric_field`.
     fn electric_field_as_written(&self, _position: [f64; 3], _time: f64) -> [f64; 3] {
         [0.0; 3]
-    }
-}
-
-/// A compiled model that runs on the tape.
-#[derive(Clone, Copy)]
-pub struct OnTape<M>(pub M);
-
-impl<M: Model> Model for OnTape<M> {
-    const SOURCE: &'static str = M::SOURCE;
-}
-
-impl<M: Generated> Generated for OnTape<M> {
-    type Kernel = Tape;
-    type Relativistic = Tape;
-    type Centre = Tape;
-    type RelativisticCentre = Tape;
-
-    fn cidg_kernel(&self) -> Tape {
-        Tape::of(&self.0.cidg_kernel())
-    }
-}
-
-impl<M: Written> Written for OnTape<M> {
-    fn potential_as_written(&self, position: [f64; 3], time: f64) -> f64 {
-        self.0.potential_as_written(position, time)
-    }
-
-    fn magnetism_as_written(&self, position: [f64; 3], time: f64) -> Magnetism {
-        self.0.magnetism_as_written(position, time)
-    }
-
-    fn electric_field_as_written(&self, position: [f64; 3], time: f64) -> [f64; 3] {
-        self.0.electric_field_as_written(position, time)
     }
 }

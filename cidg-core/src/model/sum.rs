@@ -25,6 +25,10 @@ impl<A: Generated, B: Generated> Generated for Sum<A, B> {
     fn cidg_kernel(&self) -> Tape {
         joined(&self.0.cidg_kernel(), &self.1.cidg_kernel())
     }
+
+    fn cidg_settable(&self) -> Vec<Option<String>> {
+        [self.0.cidg_settable(), self.1.cidg_settable()].concat()
+    }
 }
 
 fn joined(first: &dyn Carried, second: &dyn Carried) -> Tape {

@@ -10,7 +10,9 @@ use super::support::*;
 ///
 /// A register is [`Lane::WIDTH`] numbers, and a truth value in it is 0 or 1.
 pub struct Operands<'a> {
+    /// All their numbers.
     pub registers: &'a mut [f64],
+    /// The registers that are yet to be read or written.
     pub places: std::slice::Iter<'a, u32>,
 }
 

@@ -119,6 +119,12 @@ impl State {
         self.numbers
     }
 
+    /// Its time with the carry, or zeros.
+    #[doc(hidden)]
+    pub fn clock(&mut self) -> &mut [f64; 2] {
+        &mut self.clock
+    }
+
     /// What those stand for.
     #[doc(hidden)]
     pub fn motion(&self) -> Motion {

@@ -13,6 +13,7 @@ use crate::stepping::engine::Engine;
 use crate::stepping::ensemble::Ensemble;
 use crate::stepping::error::Error;
 use crate::stepping::method::Method;
+use crate::stepping::motion::Motion;
 use crate::stepping::state::State;
 
 /// Advances particles through the fields of a model.
@@ -203,6 +204,12 @@ impl<M: Model, S: Method> Stepper<M, S> {
     #[must_use]
     pub fn with_instruction_set(self, instruction_set: InstructionSet) -> Self {
         Self { run: Run { instruction_set, ..self.run }, ..self }
+    }
+
+    /// The method and the motion.
+    #[doc(hidden)]
+    pub fn choices(&self) -> (S, Motion) {
+        (self.method, self.run.motion)
     }
 
     /// The stepper without its types.

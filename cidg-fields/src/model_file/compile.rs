@@ -1,11 +1,10 @@
 //! From a document to its two forms: the formulas as written, and the graph.
 
-use std::path::Path;
-
 use cidg_core::__private::prelude::{Blueprint, Data};
 use cidg_ir::Magnetism;
 use cidg_ir::graph::Op;
 
+use super::Files;
 use super::document::{Document, Named};
 use super::order::ordered;
 use super::value::Value;
@@ -34,7 +33,7 @@ pub struct Compiled {
 }
 
 /// The model, and the values that the file gives its parameters.
-pub fn compile(text: &str, folder: &Path) -> Result<(Compiled, Vec<f64>), Fault> {
+pub fn compile(text: &str, files: Files<'_>) -> Result<(Compiled, Vec<f64>), Fault> {
     let document = Document::parse(text)?;
     let mut builder = Builder::new(Scope::Field);
     let parameter_names: Vec<String> =
@@ -59,8 +58,7 @@ pub fn compile(text: &str, folder: &Path) -> Result<(Compiled, Vec<f64>), Fault>
         .map(|it| it.scale.as_ref().map_or(Ok(one), |scale| self::scale(&mut builder, scale)));
     let scales = scales.collect::<Result<Vec<_>, _>>()?;
     // Files can be large, so they come after all that is quick to check.
-    let loaded =
-        document.sources.iter().map(|it| it.load(folder)).collect::<Result<Vec<_>, _>>()?;
+    let loaded = document.sources.iter().map(|it| it.load(files)).collect::<Result<Vec<_>, _>>()?;
     let equilibrium = loaded.iter().find_map(|it| it.equilibrium.clone());
 
     let results = [potential]

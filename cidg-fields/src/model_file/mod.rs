@@ -1,5 +1,6 @@
 //! A model from a TOML file of formulas and field files.
 
+mod bundle;
 mod compile;
 mod document;
 mod keys;
@@ -18,14 +19,18 @@ use cidg_core::__private::{Generated, Tape, Written};
 use cidg_core::Model;
 use cidg_ir::Magnetism;
 
+pub use self::bundle::Bundle;
 use self::compile::{Compiled, compile};
 use crate::fault::{Fault, did_you_mean, shortened};
 use crate::language::Program;
-use crate::sources::{Quantity, Source, add};
+use crate::sources::{Input, Quantity, Source, add};
 use crate::{Equilibrium, FieldMap, ModelFileError};
 
 /// What errors and reports call a model that came from a string.
 const UNNAMED: &str = "<model>";
+
+/// Opens a field file by the path that a model file gives it.
+type Files<'a> = &'a mut dyn FnMut(&str) -> Input;
 
 /// A model whose fields are formulas and field files, named in a TOML file. It needs no compiler.
 ///
@@ -48,15 +53,16 @@ impl ModelFile {
     /// # Errors
     /// If it cannot be read, is too large, or has a mistake.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ModelFileError> {
-        let name = path.as_ref().display().to_string();
-        let text = text::read(path.as_ref()).map_err(|error| ModelFileError::new(&name, error))?;
-        Self::new(&name, &text, path.as_ref().parent().unwrap_or(Path::new("")))
+        let Bundle { name, text, .. } = Bundle::open(path.as_ref())?;
+        let folder = path.as_ref().parent().unwrap_or(Path::new(""));
+        Self::new(&name, &text, &mut |path| Input::file(&folder.join(path)))
     }
 
-    fn new(name: &str, text: &str, folder: &Path) -> Result<Self, ModelFileError> {
+    fn new(name: &str, text: &str, files: Files<'_>) -> Result<Self, ModelFileError> {
+        text::check_size(text.len()).map_err(|error| ModelFileError::new(name, error))?;
         let text = text::normalised(text);
         let (compiled, values) =
-            compile(&text, folder).map_err(|fault| ModelFileError::at(name, &text, &fault))?;
+            compile(&text, files).map_err(|fault| ModelFileError::at(name, &text, &fault))?;
         let mut model = Self {
             name: name.into(),
             compiled: Arc::new(compiled),
@@ -195,8 +201,7 @@ impl FromStr for ModelFile {
     type Err = ModelFileError;
 
     fn from_str(text: &str) -> Result<Self, ModelFileError> {
-        text::check_size(text.len()).map_err(|error| ModelFileError::new(UNNAMED, error))?;
-        Self::new(UNNAMED, text, Path::new(""))
+        Self::new(UNNAMED, text, &mut |path| Input::file(Path::new(path)))
     }
 }
 
@@ -248,6 +253,11 @@ impl Generated for ModelFile {
 
     fn cidg_kernel(&self) -> Tape {
         self.tables().map_or_else(|| self.exact_kernel(), Generated::cidg_kernel)
+    }
+
+    fn cidg_settable(&self) -> Vec<Option<String>> {
+        let slots = self.compiled.slots.iter().filter(|_| self.tables().is_none());
+        slots.map(|&slot| Some(self.compiled.parameter_names[slot].clone())).collect()
     }
 }
 

@@ -1,7 +1,6 @@
 //! A `[[source]]`: a field file, and what to make of it.
 
-use std::path::Path;
-
+use super::Files;
 use super::keys::{self, Item, Keys};
 use super::value::Value;
 use crate::fault::{Fault, Span, fail, shortened};
@@ -88,9 +87,9 @@ impl<'a> Request<'a> {
         matches!(self.reading, Reading::Equilibrium(_))
     }
 
-    /// Reads the file, whose path is relative to `folder`.
-    pub fn load(&self, folder: &Path) -> Result<Loaded, Fault> {
-        let (path, mut equilibrium) = (folder.join(&self.path), None);
+    /// Reads the file.
+    pub fn load(&self, files: Files<'_>) -> Result<Loaded, Fault> {
+        let (input, mut equilibrium) = (files(&self.path), None);
         let at = |span: &Span, error: ModelFileError| Fault {
             span: span.clone(),
             message: error.to_string(),
@@ -102,14 +101,14 @@ impl<'a> Request<'a> {
                     Equilibrium::with_poloidal_sign,
                     Equilibrium::with_toroidal_sign,
                 ];
-                let mut own = Equilibrium::open(path).map_err(|error| at(&self.span, error))?;
+                let mut own = Equilibrium::load(input).map_err(|error| at(&self.span, error))?;
                 for (choice, set) in choices.iter().zip(setters) {
                     own = choice.iter().fold(own, |own, &choice| set(own, choice));
                 }
                 AnySource::Equilibrium(equilibrium.insert(own).clone())
             }
             Reading::Coils(currents) => {
-                let coils = Coils::open(path).map_err(|error| at(&self.span, error))?;
+                let coils = Coils::load(input).map_err(|error| at(&self.span, error))?;
                 AnySource::Coils(match currents {
                     Some((currents, span)) => coils
                         .with_currents(&in_order(&coils, currents)?)
@@ -118,7 +117,7 @@ impl<'a> Request<'a> {
                 })
             }
             Reading::Map(format) => AnySource::Map(
-                FieldMap::open_as(path, format).map_err(|error| at(&self.span, error))?,
+                FieldMap::load(input, format).map_err(|error| at(&self.span, error))?,
             ),
         };
         let mut notes = source.notes();

@@ -9,7 +9,7 @@ mod real;
 mod tabulate;
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
 use cidg_core::__private::prelude::Blueprint;
@@ -183,14 +183,29 @@ macro_rules! models {
 
 models!(Equilibrium, Coils, FieldMap);
 
-/// Hands a file and its name to `read`.
-fn open<T>(
-    path: &Path,
-    read: impl FnOnce(&mut dyn Read, &str) -> Result<T, Flaw>,
-) -> Result<T, ModelFileError> {
-    let name = path.display().to_string();
-    let outcome = File::open(path).map_err(Flaw::from).and_then(|mut file| read(&mut file, &name));
-    outcome.map_err(|flaw| ModelFileError::of_flaw(&name, &flaw))
+/// A field file under the name that messages give it, or why it could not be opened.
+pub struct Input {
+    pub name: String,
+    pub content: io::Result<Box<dyn Read>>,
+}
+
+impl Input {
+    pub fn file(path: &Path) -> Self {
+        Self {
+            name: path.display().to_string(),
+            content: File::open(path).map(|file| Box::new(file) as _),
+        }
+    }
+
+    /// Hands the content and the name to `read`.
+    fn read<T>(
+        self,
+        read: impl FnOnce(&mut dyn Read, &str) -> Result<T, Flaw>,
+    ) -> Result<T, ModelFileError> {
+        let outcome =
+            self.content.map_err(Flaw::from).and_then(|mut content| read(&mut content, &self.name));
+        outcome.map_err(|flaw| ModelFileError::of_flaw(&self.name, &flaw))
+    }
 }
 
 /// A line of a source's notes that the user must not miss.

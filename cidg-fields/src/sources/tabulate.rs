@@ -168,19 +168,17 @@ fn errors(model: &dyn Carried, gridded: &Gridded, grid: &Grid) -> Result<[Vec<f6
         ((index + 1) as f64 * [2.0_f64, 3.0, 5.0, 7.0][axis].sqrt()).fract()
     };
     // The second half are the same points in other periods.
+    let angle = |index: usize| match (grid.geometry, TAU * share(index, 3)) {
+        (Geometry::Meridian, angle) if index >= PROBES => angle,
+        (Geometry::Torus(period), angle) if index >= PROBES => period * (angle / period).ceil(),
+        _ => 0.0,
+    };
     let point = |index: usize| {
         let own = grid.position(|axis| {
             let nodes = &gridded.nodes[axis];
             nodes[0] + share(index % PROBES, axis) * (nodes[nodes.len() - 1] - nodes[0])
         });
-        let angle = TAU * share(index, 3);
-        match grid.geometry {
-            Geometry::Meridian if index >= PROBES => turned(own, angle),
-            Geometry::Torus(period) if index >= PROBES => {
-                turned(own, period * (angle / period).ceil())
-            }
-            _ => own,
-        }
+        turned(own, angle(index))
     };
     let forces = |model: &dyn Carried| {
         let (mut graph, fields) = model.blueprint().definition().fields();
@@ -191,22 +189,22 @@ fn errors(model: &dyn Carried, gridded: &Gridded, grid: &Grid) -> Result<[Vec<f6
     let ([exact_force, exact_field], [force, field]) = (forces(model), forces(&kernel(gridded)));
     let compare = |exact: Vec<[f64; 3]>, found: Vec<[f64; 3]>| {
         let length = |[x, y, z]: [f64; 3]| x.hypot(y).hypot(z);
-        let [own, others] = [0..PROBES, PROBES..2 * PROBES].map(|half| {
-            let errors = half.map(|at| {
-                length([0, 1, 2].map(|axis| found[at][axis] - exact[at][axis])) / length(exact[at])
-            });
-            let mut errors: Vec<f64> = errors.filter(|error| error.is_finite()).collect();
+        let errors = |rival: &dyn Fn(usize) -> [f64; 3]| {
+            let error = |at| {
+                length([0, 1, 2].map(|axis| rival(at)[axis] - exact[at][axis])) / length(exact[at])
+            };
+            let mut errors: Vec<f64> =
+                (PROBES..2 * PROBES).map(error).filter(|error| error.is_finite()).collect();
             errors.sort_by(f64::total_cmp);
             errors
-        });
-        let median = |errors: &[f64]| errors.get(errors.len() / 2).copied().unwrap_or(0.0);
-        if median(&others) > f64::max(2.0 * median(&own), 1e-3) {
+        };
+        let asymmetry = errors(&|at| turned(exact[at - PROBES], angle(at)));
+        if let Some(median) = asymmetry.get(asymmetry.len() / 2).filter(|&&median| median > 1e-3) {
             return Err(format!(
-                "the fields lack this grid's symmetry about the z axis, by {:.1e}: give the right number of periods, and several planes",
-                median(&others)
+                "the fields lack this grid's symmetry about the z axis, by {median:.1e}: give the right number of periods, and several planes"
             ));
         }
-        Ok(others)
+        Ok(errors(&|at| found[at]))
     };
     Ok([compare(exact_force, force)?, compare(exact_field, field)?])
 }

@@ -128,3 +128,10 @@ fn a_broken_file_is_refused_with_its_line() {
     assert_refused(read("NIL", "XYZ"), &["line 6"]);
     assert_refused(read("periods 4", ""), &["no MAKEGRID"]);
 }
+
+#[test]
+fn nothing_of_the_coils_is_dropped_in_silence() {
+    assert_refused(source("coils", FILE.repeat(2), ""), &["more coils follow the `end`"]);
+    let one_plane = "[tabulate]\nR = [0, 0.8, 5]\nz = [-0.5, 0.5, 5]";
+    assert_refused(source("coils", FILE, one_plane), &["lack this grid's symmetry"]);
+}

@@ -174,3 +174,19 @@ pub fn assert_keeps_momentum(model: &ModelFile, start: [f64; 3]) {
 fn a_fast_ion_keeps_its_toroidal_momentum() {
     assert_keeps_momentum(&source("geqdsk", file(1.0, 65), "").unwrap(), [R0 + 0.3, 0.0, 0.0]);
 }
+
+#[test]
+fn a_limiter_may_be_padded_or_listed_twice_and_a_flag_may_follow_the_sizes() {
+    let plain = file(1.0, 33).replacen("  33  33\n", "  33  33   1\n", 1);
+    let (front, outlines) = plain.split_once("   41   41\n").unwrap();
+    let limiter = &outlines[outlines.len() / 2..];
+    for (count, more) in [(43, "0.0 0.0 0.0 0.0\n"), (82, limiter)] {
+        let equilibrium =
+            Equilibrium::open(written(format!("{front}   41{count:5}\n{outlines}{more}"))).unwrap();
+        assert_eq!(equilibrium.limiter().len(), 41);
+        assert!(
+            equilibrium.clearance([R0 + 0.55, 0.0, 0.0]) > 0.0
+                && equilibrium.clearance([R0 + 0.65, 0.0, 0.0]) < 0.0
+        );
+    }
+}

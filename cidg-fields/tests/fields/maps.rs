@@ -251,3 +251,53 @@ fn a_broken_map_is_refused_with_its_line() {
     });
     assert_refused(read(&mesh), &["line ", "scattered"]);
 }
+
+#[test]
+fn other_spellings_of_a_header_are_read() {
+    for (header, units, is_magnetic) in [
+        ("x [mm]  y [mm]  z [mm]  x [V.s/m^2]  y [V.s/m^2]  z [V.s/m^2]", [1e-3, 1.0], true),
+        ("x/mm y/mm z/mm Ex/(kV/cm) Ey/(kV/cm) Ez/(kV/cm)", [1e-3, 1e5], false),
+        ("x y z RBX RBY RBZ", [1.0; 2], true),
+        (
+            "% Length unit: mm\n% x   y   z   Bx (G) @ I=5 A   By (G) @ I=5 A   Bz (G) @ I=5 A",
+            [1e-3, 1e-4],
+            true,
+        ),
+    ] {
+        let (_, electric, magnetic) =
+            fields(&source("map", format!("{header}\n{}", rows(units, 3, " ")), "").unwrap(), AT);
+        assert_near(if is_magnetic { magnetic } else { electric }, vector(AT), 1e-12);
+    }
+    let ring =
+        source("map", "r z Br Bt Bz\n1 0 0 2 0\n2 0 0 2 0\n1 1 0 2 0\n2 1 0 2 0\n", "").unwrap();
+    assert_near(fields(&ring, [1.5, 0.0, 0.5]).2, [0.0, 2.0, 0.0], 1e-12);
+    let rows = "1 0 1 0 3 4\n2 0 2 0 3 4\n1 1 1.4 0.8 3 4\n2 1 2.2 0.5 3 4\n";
+    let plane = source("map", format!("x y r phi Ex Ey\n{rows}"), "").unwrap();
+    assert_near(fields(&plane, [1.5, 0.5, 0.0]).1, [3.0, 4.0, 0.0], 1e-12);
+}
+
+#[test]
+fn a_unit_that_belongs_to_no_column_is_not_passed_over() {
+    let map = |header: &str, keys| {
+        source("map", format!("{header}\n{}", rows([1e-3, 1e-4], 3, " ")), keys)
+    };
+    for header in ["x y z [mm] Bx By Bz [G]", "# units: mm, Gauss\nx y z Bx By Bz"] {
+        assert_refused(map(header, ""), &["speaks of mm", "`length_unit`"]);
+        assert_refused(map(header, "length_unit = 'mm'"), &["speaks of G", "`unit`"]);
+        assert_near(
+            fields(&map(header, "length_unit = 'mm'\nunit = 'G'").unwrap(), AT).2,
+            vector(AT),
+            1e-12,
+        );
+    }
+    let notes = map("# measured every 5 mm\nx y z Bx By Bz", "").unwrap().notes();
+    assert!(
+        notes.iter().any(|note| note.starts_with("warning: ") && note.contains("speaks of mm")),
+        "{notes:?}"
+    );
+    let grid = "Grid Output Min: [0mm -10mm 0mm] Max: [20mm 20mm 30mm] Grid Size: [5mm 10mm 10mm]";
+    assert_refused(
+        map(&format!("{grid}\nX, Y, Z, Vector data \"Curl(<Hx,Hy,Hz>)\""), ""),
+        &["no column is"],
+    );
+}

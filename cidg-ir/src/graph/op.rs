@@ -125,6 +125,30 @@ impl Op {
         matches!(self, Truth(_) | Less | LessEqual | Equal | And | Or | Not)
     }
 
+    /// The name of the run time's function for it.
+    pub fn function(self) -> &'static str {
+        match self {
+            Self::Call(function) => function.names()[0],
+            Self::Slope(function) => function.names()[1],
+            Self::MulAdd => "fma",
+            Self::MulOrZero => "mul_or_zero",
+            Self::Recip => "recip",
+            Self::RecipSqrt => "recip_sqrt",
+            Self::Sqrt => "sqrt",
+            Self::Cbrt => "cbrt",
+            Self::Hypot => "hypot",
+            Self::Atan2 => "atan2",
+            Self::Powf => "powf",
+            Self::Abs => "abs",
+            Self::Signum => "signum",
+            Self::Max => "max",
+            Self::SlopeDerivatives => "slope_derivatives",
+            Self::Select => "select",
+            Self::Unless => "unless",
+            _ => unreachable!("{self:?} is a leaf, an operator, or gone after scheduling"),
+        }
+    }
+
     /// How many results the operation has. Several are read through [`Op::Part`].
     pub fn results(self) -> usize {
         match self {

@@ -145,3 +145,15 @@ fn a_loop_over_a_list_can_only_add() {
     }
     assert_advises(&potential("[x; N][0]"), "a constant of this `impl` block");
 }
+
+#[test]
+fn a_loop_that_mixes_the_components_of_its_sum_is_refused() {
+    let body = "let mut b = self.b; for k in &self.list { b.x = b.y + k * z; } b.norm()";
+    assert_advises(&potential(body), "can only add to this variable");
+}
+
+#[test]
+fn a_function_is_not_taken_for_a_closure_of_its_name() {
+    let field = "fn magnetic_field(&self, p: [f64; 3]) -> [f64; 3] { p.map(shape) }";
+    assert!(error(&(potential("let shape = |r: f64| r * r; shape(x)") + field)).is_some());
+}

@@ -54,7 +54,9 @@ pub(super) struct Cautions {
 impl Cautions {
     /// Looks at a state that no step has led to, or that none will follow.
     pub fn note_state(&mut self, plan: &Plan<'_>, particle: usize, state: &State) {
-        let whose = || format!("particle {} at ({})", particle + 1, triple(state.position()));
+        let whose = || {
+            format!("particle {} at ({})", particle + plan.first_number, triple(state.position()))
+        };
         self.speed.raise(state.velocity().norm(), whose);
         if plan.fraction.is_none() {
             let step = plan.step_size().abs();
@@ -73,8 +75,8 @@ impl Cautions {
     }
 
     /// Looks at every step of a particle.
-    pub fn note_way(&mut self, particle: usize, end: &End) {
-        let whose = || format!("particle {} on its way", particle + 1);
+    pub fn note_way(&mut self, plan: &Plan<'_>, particle: usize, end: &End) {
+        let whose = || format!("particle {} on its way", particle + plan.first_number);
         self.speed.raise(end.top_speed(), whose);
         self.turn.raise(end.largest_turn(), whose);
         self.radius.raise(end.largest_gyro_radius_ratio(), whose);

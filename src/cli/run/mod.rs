@@ -2,12 +2,15 @@
 
 mod backdrop;
 mod cautions;
+mod columns;
 mod energy;
 mod figures;
 mod files;
+mod in_memory;
 mod pace;
 mod plan;
 mod recorder;
+mod setup;
 mod spool;
 mod starts;
 mod summary;
@@ -18,10 +21,14 @@ use std::time::Instant;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+pub use self::backdrop::FluxMap;
 use self::files::Files;
+pub use self::in_memory::{Table, Traced, Watch};
 use self::plan::Plan;
 use self::recorder::{Record, Recorder};
+pub use self::setup::{Setup, charge};
 use self::spool::Spool;
+use self::starts::Starts;
 use super::args::RunArgs;
 use super::catalogue::parameter_values;
 use super::problem::AnyProblem;
@@ -45,7 +52,9 @@ pub(super) fn run(problem: &mut dyn AnyProblem, args: &RunArgs) -> Result<(), Fa
         axes => Ok(axes.to_vec()),
     };
     let axes = axes.map_err(|error| format!("the model's plot axes are wrong: {error}"))?;
-    let plan = Plan::new(problem, args)?;
+    let setup = Setup::new(problem, args)?;
+    let starts = Starts::new(problem, &setup, &args.starts)?;
+    let plan = Plan::new(problem, args, setup, starts)?;
     let mut recorder = Recorder::new(&plan, args, files, axes)?;
 
     let began = Instant::now();

@@ -1,17 +1,18 @@
 //! Settles what a run does, from the flags and the problem's defaults.
 
 use super::pace::{self, Pace};
+use super::setup::Setup;
 use super::starts::Starts;
-use crate::__private::{AnyMethod, Engine, Length, Motion, Run, Written};
+use crate::__private::{AnyMethod, Engine, Length, Motion, Written};
 use crate::cli::Failure;
-use crate::cli::args::{MAX_COUNT, RunArgs, SpeciesArgs, SurfaceArgs};
+use crate::cli::args::{MAX_COUNT, RunArgs, SurfaceArgs};
 use crate::cli::formula::{Formula, Sheet, Variables};
 use crate::cli::motion;
 use crate::cli::particles::Row;
 use crate::cli::problem::{AnyProblem, Charge};
 use crate::cli::text::{exact, warn};
 use crate::trace::{Start, Tracer};
-use crate::{Diagnostics, Equilibrium, SPEED_OF_LIGHT, Species, State};
+use crate::{Diagnostics, Equilibrium, SPEED_OF_LIGHT, State};
 
 pub(super) struct Plan<'a> {
     pub model: &'a (dyn Written + Sync),
@@ -26,6 +27,8 @@ pub(super) struct Plan<'a> {
     /// The step or the longest one, unless each particle has its own.
     pub common_step: Option<f64>,
     pub starts: Starts,
+    /// What messages call the first of them.
+    pub first_number: usize,
     /// The names of the walls, in the tracer's order.
     pub walls: Vec<String>,
     /// The tracer's sections, each with the number of the flag that it is a part of.
@@ -38,19 +41,19 @@ pub(super) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(problem: &'a dyn AnyProblem, args: &'a RunArgs) -> Result<Self, Failure> {
+    pub fn new(
+        problem: &'a dyn AnyProblem,
+        args: &'a RunArgs,
+        Setup { mut engine, charge }: Setup,
+        starts: Starts,
+    ) -> Result<Self, Failure> {
         let (defaults, steps, model) = (problem.defaults(), &args.steps, problem.written());
-        let charge = charge(defaults.charge, &args.species)?;
-        // Starts and steps may depend on the fields, which do not depend on the step.
-        let motion = motion::settle(defaults, &args.motion, charge.is_si())?;
-        let mut engine =
-            problem.engine(steps.method, Run { motion, ..Run::new(1.0, charge.to_mass())? })?;
+        let motion = engine.run.motion;
         if motion.is_centre && engine.fields().blueprint().definition().lacks_induction() {
             warn(
                 "B changes in time without an induced E, but a guiding centre keeps μ as if there were one: give a vector_potential",
             );
         }
-        let starts = Starts::new(problem, &engine, charge, &args.starts)?;
         let Pace { step_size, fraction } = if steps.adaptive {
             Pace::adaptive(steps, defaults, &starts, &engine)?
         } else {
@@ -116,6 +119,7 @@ impl<'a> Plan<'a> {
             fraction,
             common_step: if steps.adaptive { steps.step_size } else { Some(step_size) },
             starts,
+            first_number: 1,
             walls,
             sheets,
         })
@@ -241,27 +245,6 @@ impl<'a> Plan<'a> {
             }
         };
         (each * self.starts.len() as f64) as u64
-    }
-}
-
-fn charge(own: Charge, args: &SpeciesArgs) -> Result<Charge, Failure> {
-    let own_species = if let Charge::Species(species) = own { Some(species) } else { None };
-    let base = args.species.or(own_species);
-    if let Some(ratio) = args.charge_to_mass {
-        let scaled = base.map(|base| Species::new(base.mass(), ratio * base.mass())).transpose()?;
-        return Ok(scaled.map_or(Charge::Ratio(ratio), Charge::Species));
-    }
-    if args.mass.is_some_and(|mass| mass <= 0.0) {
-        return Err("--mass must be positive".into());
-    }
-    let mass = args.mass.map(|mass| mass * Species::ATOMIC_MASS_UNIT);
-    let charge = args.charge.map(|charge| charge * Species::ELEMENTARY_CHARGE);
-    match (mass.or(base.map(Species::mass)), charge.or(base.map(Species::charge))) {
-        (Some(mass), Some(charge)) => Ok(Charge::Species(Species::new(mass, charge)?)),
-        (None, None) => Ok(own),
-        _ => Err("this model has no species: give --mass and --charge together if it is in SI \
-                  units, and else --charge-to-mass"
-            .into()),
     }
 }
 

@@ -3,28 +3,25 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::energy::{Baseline, in_users_unit};
+use super::columns::{event_columns, first_values, last_columns, last_values, push_event};
+use super::energy::Baseline;
 use super::figures::Figures;
 use super::files::Files;
 use super::plan::Plan;
 use super::summary::{Summary, status};
-use crate::State;
 use crate::cli::args::RunArgs;
 use crate::cli::formula::Formula;
 use crate::cli::motion::columns;
 use crate::cli::output::OutputFile;
-use crate::cli::particles::{END_COLUMNS, PROPER_COLUMNS, Row};
+use crate::cli::particles::{END_COLUMNS, Row};
 use crate::cli::table::{TableWriter, has_extension, push_number, push_text};
 use crate::trace::{End, Event, Start};
-
-const DIAGNOSTICS: [&str; 5] =
-    ["magnetic_moment", "pitch_degrees", "centre_x", "centre_y", "centre_z"];
 
 /// An event, as much of it as files need.
 pub(super) struct Record {
     pub row: Row,
     pub section: Option<usize>,
-    top_speed: f64,
+    pub top_speed: f64,
 }
 
 impl Record {
@@ -60,34 +57,6 @@ impl Record {
     }
 }
 
-/// How many of the [`DIAGNOSTICS`] are among the first columns already.
-fn repeated(plan: &Plan<'_>) -> usize {
-    usize::from(plan.motion().is_centre)
-}
-
-/// What a motion adds to every table. It comes last, so that the other columns keep their places.
-fn last_columns(plan: &Plan<'_>) -> Vec<&'static str> {
-    let has_proper = plan.motion().is_relativistic() && !plan.motion().is_centre;
-    let proper = PROPER_COLUMNS[3..].iter().copied().filter(|_| has_proper);
-    proper.chain((!plan.is_conservative()).then_some("energy")).collect()
-}
-
-/// The values of the first columns.
-fn first_values(plan: &Plan<'_>, state: &State) -> impl Iterator<Item = f64> {
-    let (x, v) = (
-        state.position(),
-        state.gyration().map_or(state.velocity(), |(u, mu)| [u, mu, 0.0].into()),
-    );
-    [x.x, x.y, x.z, v.x, v.y, v.z].into_iter().take(columns(plan.motion()).len())
-}
-
-/// Those of the [`last_columns`].
-fn last_values(plan: &Plan<'_>, state: &State) -> impl Iterator<Item = f64> {
-    let proper = state.proper_velocity().filter(|_| plan.motion().is_relativistic());
-    let energy = (!plan.is_conservative()).then(|| in_users_unit(plan, state));
-    proper.map(<[f64; 3]>::from).into_iter().flatten().chain(energy)
-}
-
 pub(super) struct Recorder<'a> {
     plan: &'a Plan<'a>,
     ends: Option<OutputFile>,
@@ -113,8 +82,7 @@ impl<'a> Recorder<'a> {
         let outputs = &args.outputs;
         let is_scheduled = outputs.interval.is_some() || outputs.times.is_some();
         let (first, last) = (columns(plan.motion()), last_columns(plan));
-        let diagnostics = if outputs.diagnostics { &DIAGNOSTICS[repeated(plan)..] } else { &[] };
-        let reals = [&["time"][..], first, &["energy_error"], diagnostics, &last].concat();
+        let reals = event_columns(plan, outputs.diagnostics);
         let table = |file: Option<OutputFile>, path: &Option<PathBuf>, counts: &[&str]| {
             let npy = path.as_ref().is_some_and(|path| has_extension(path, "npy"));
             file.map(|file| TableWriter::new(file, npy, counts, &reals)).transpose()
@@ -171,7 +139,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Writes a sample or a crossing.
-    pub fn record(&mut self, Record { row, section, top_speed }: &Record) -> io::Result<()> {
+    pub fn record(&mut self, record @ Record { row, section, .. }: &Record) -> io::Result<()> {
         let (plan, state, time) = (self.plan, self.plan.state_of(row), row[6]);
         if let Some(section) = *section {
             self.summary.crossings.iter_mut().for_each(|count| *count += 1);
@@ -180,22 +148,7 @@ impl<'a> Recorder<'a> {
         let table = if section.is_some() { &mut self.crossings } else { &mut self.trajectory };
         let Some(table) = table else { return Ok(()) };
         self.reals.clear();
-        self.reals.push(time);
-        self.reals.extend(first_values(plan, &state));
-        self.reals.push(self.baseline.error(plan, &state, *top_speed));
-        if self.diagnostics {
-            let local = plan.diagnostics(&state);
-            let centre = local.guiding_centre();
-            let values = [
-                local.magnetic_moment(),
-                local.pitch_angle().to_degrees(),
-                centre.x,
-                centre.y,
-                centre.z,
-            ];
-            self.reals.extend(&values[repeated(plan)..]);
-        }
-        self.reals.extend(last_values(plan, &state));
+        push_event(plan, &self.baseline, record, self.diagnostics, &mut self.reals);
         let counts = [self.particle as u64 + 1, section.map_or(0, |section| section as u64 + 1)];
         table.write(&counts[..1 + usize::from(section.is_some())], &self.reals)
     }

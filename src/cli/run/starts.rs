@@ -2,6 +2,7 @@
 
 use nalgebra::Vector3;
 
+use super::setup::Setup;
 use crate::__private::{Engine, FieldsAt, Motion};
 use crate::cli::Failure;
 use crate::cli::args::StartArgs;
@@ -21,16 +22,17 @@ pub(super) enum Starts {
     /// Rows, and what their numbers stand for.
     Listed(Vec<Row>, Motion),
     Drawn(Source, usize),
+    /// States with their times and carries.
+    Given(Vec<State>),
 }
 
 impl Starts {
     pub fn new(
         problem: &dyn AnyProblem,
-        engine: &Engine,
-        charge: Charge,
+        Setup { engine, charge }: &Setup,
         args: &StartArgs,
     ) -> Result<Self, Failure> {
-        let starts = Self::unchecked(problem, engine, charge, args)?;
+        let starts = Self::unchecked(problem, engine, *charge, args)?;
         for (index, start) in starts.survey().enumerate() {
             let (whose, state) = (index + 1, start.state().with_time(start.time()));
             if let Err(Error::FasterThanLight { speed, .. }) = engine.run.motion.admit(&state) {
@@ -98,6 +100,7 @@ impl Starts {
         match self {
             Self::Listed(rows, _) => rows.len(),
             Self::Drawn(_, count) => *count,
+            Self::Given(states) => states.len(),
         }
     }
 
@@ -109,6 +112,7 @@ impl Starts {
                 Start::new(state, rows[index][6]).unwrap_or(state.into())
             }
             Self::Drawn(source, _) => source.state(index).into(),
+            Self::Given(states) => states[index].into(),
         }
     }
 

@@ -131,7 +131,7 @@ impl<'a> Summary<'a> {
         }
         self.reflections += end.reflections();
         self.cautions.note_state(self.plan, particle, &end.state());
-        self.cautions.note_way(particle, end);
+        self.cautions.note_way(self.plan, particle, end);
         self.last = Some((*end, iterations));
     }
 
@@ -248,7 +248,7 @@ impl<'a> Summary<'a> {
                 1 => format!("the particle {what}: {detail}"),
                 _ => format!(
                     "{count} of {total} particles {what}, first number {}: {detail}",
-                    particle + 1
+                    particle + self.plan.first_number
                 ),
             });
         }

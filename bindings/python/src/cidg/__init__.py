@@ -1,17 +1,21 @@
-"""Advances NumPy arrays of charged particles with a model that a Rust library exports.
+"""Traces charged particles, and keeps their energy to round-off.
 
-model = cidg.Model("target/release/libdrift.so", "drift")
-stepper = cidg.Stepper(model, 0.3, parameters={"strength": 0.02})
-end = stepper.advance(cidg.Ensemble([0, 1, 0], [0.1, 0.01, 0]), 1000)
+model = cidg.Model.from_formulas(potential="g * z", magnetic_field=[0, 0, 1], parameters={"g": 4})
+start = cidg.Ensemble(position=[0, 0, 1], velocity=[1, 0, 0])
+ends = cidg.Stepper(model, step_size=0.01).trace(start, until=5, walls=["z < 0"])
 """
 
 from ._ensemble import Ensemble, Fields, Status, Trajectory
-from ._errors import ArgumentError, Error, LoadError, PanicError, ParticleError
+from ._errors import ArgumentError, Caution, Error, LoadError, PanicError, ParticleError
 from ._model import Model
+from ._report import Report
+from ._results import Ends
 from ._stepper import Stepper
 
 __all__ = [
     "ArgumentError",
+    "Caution",
+    "Ends",
     "Ensemble",
     "Error",
     "Fields",
@@ -19,6 +23,7 @@ __all__ = [
     "Model",
     "PanicError",
     "ParticleError",
+    "Report",
     "Status",
     "Stepper",
     "Trajectory",

@@ -1,4 +1,4 @@
-"""The exceptions that carry only a message."""
+"""The exceptions that carry only a message, and the warning."""
 
 
 class Error(Exception):
@@ -6,12 +6,16 @@ class Error(Exception):
 
 
 class LoadError(Error, OSError):
-    """A library cannot be loaded, lacks the model, or is older than this package."""
+    """A library cannot be loaded, lacks the model, or is too old for what is asked of it."""
 
 
 class ArgumentError(Error, ValueError):
-    """A name is unknown, a value is out of range, or an array has the wrong shape."""
+    """A name is unknown, a value is out of range, a shape is wrong, or a model has a mistake."""
 
 
 class PanicError(Error, RuntimeError):
     """The model's Rust code panicked."""
+
+
+class Caution(UserWarning):
+    """A result may be wrong, as where the step is too long to follow the gyration."""

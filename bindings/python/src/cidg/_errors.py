@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ._basic_errors import ArgumentError, Error, LoadError, PanicError
+from ._basic_errors import ArgumentError, Caution, Error, LoadError, PanicError
 from ._ensemble import Ensemble, Trajectory
 
 # Pickles may name any of these in this module.
-__all__ = ["ArgumentError", "Error", "LoadError", "PanicError", "ParticleError"]
+__all__ = ["ArgumentError", "Caution", "Error", "LoadError", "PanicError", "ParticleError"]
 
 
 class ParticleError(Error, ArithmeticError):

@@ -111,7 +111,7 @@ pub(super) struct Basis {
     pub period: Option<f64>,
     pub cells: Vec<Cell>,
     /// The cells in a unit of length, if all were alike.
-    density: f64,
+    pub density: f64,
     first: f64,
     per_period: f64,
 }

@@ -6,6 +6,7 @@
 mod axis;
 mod contract;
 mod fit;
+mod flat;
 mod read;
 
 use std::fmt;

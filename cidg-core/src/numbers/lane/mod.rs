@@ -97,6 +97,20 @@ pub trait Lane:
     fn copysign(self, sign: Self) -> Self {
         self.abs().xor_bits(sign.and_bits(Self::of(-0.0)))
     }
+
+    /// The sine and the cosine from a library, lane by lane.
+    #[inline(always)]
+    fn library_sin_cos(self) -> [Self; 2] {
+        let mut lanes = [[0.0; MAX_WIDTH]; 2];
+        self.store(&mut lanes[0]);
+        replace_by_sin_cos(&mut lanes, Self::WIDTH);
+        [Self::load(&lanes[0]), Self::load(&lanes[1])]
+    }
+}
+
+#[cold]
+fn replace_by_sin_cos([sin, cos]: &mut [[f64; MAX_WIDTH]; 2], lanes: usize) {
+    (0..lanes).for_each(|lane| (sin[lane], cos[lane]) = libm::sincos(sin[lane]));
 }
 
 /// The most lanes that any lane type has.

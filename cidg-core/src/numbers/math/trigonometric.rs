@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 use super::float::{ROUNDER, flip_sign, has_sign_bit, plain_quotient, within};
 use super::polynomial::{polynomial, times_ratio};
 use super::tables::{COS, SIN, TAN};
-use crate::numbers::lane::{Lane, MAX_WIDTH, Mask};
+use crate::numbers::lane::{Lane, Mask};
 
 /// π/2 as a sum of three numbers.
 pub const QUARTER_TURN: [f64; 3] = [FRAC_PI_2, 6.123233995736766e-17, -1.4973849048591698e-33];
@@ -43,21 +43,10 @@ pub fn sin_cos<L: Lane>(x: L) -> [L; 2] {
         if !huge.any() {
             return values;
         }
-        let mut lanes = [[0.0; MAX_WIDTH]; 3];
-        x.store(&mut lanes[0]);
-        values[0].store(&mut lanes[1]);
-        values[1].store(&mut lanes[2]);
-        replace_huge(huge.bits(), &mut lanes);
-        [L::load(&lanes[1]), L::load(&lanes[2])]
+        // Their reduction needs hundreds of digits of π.
+        let [sin, cos] = x.library_sin_cos();
+        [L::select(huge, sin, values[0]), L::select(huge, cos, values[1])]
     })
-}
-
-/// Recomputes the lanes whose reduction needs hundreds of digits of π.
-#[cold]
-fn replace_huge(huge: u32, [x, sin, cos]: &mut [[f64; MAX_WIDTH]; 3]) {
-    for lane in (0..MAX_WIDTH).filter(|lane| huge >> lane & 1 == 1) {
-        (sin[lane], cos[lane]) = libm::sincos(x[lane]);
-    }
 }
 
 /// The tangent.

@@ -6,7 +6,7 @@ mod careful;
 pub mod centre;
 mod composition;
 mod line_integral;
-mod newton;
+pub mod newton;
 mod stage;
 
 pub use boris::BorisScheme;

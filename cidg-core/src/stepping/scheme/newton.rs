@@ -21,6 +21,16 @@ const NOISE: f64 = 256.0 * f64::EPSILON;
 /// The last update must be this small where it might cross a kink, which no estimate foresees.
 const KINK: f64 = 1e-10;
 
+/// Those by name, for the same iteration in C.
+pub const LIMITS: [(&str, f64); 6] = [
+    ("MAX_ITERATIONS", MAX_ITERATIONS as f64),
+    ("TOLERANCE_AT_FIXED_SPEED", TOLERANCE_AT_FIXED_SPEED),
+    ("TOLERANCE", TOLERANCE),
+    ("OVERSTATEMENT", OVERSTATEMENT),
+    ("NOISE", NOISE),
+    ("KINK", KINK),
+];
+
 /// The unknown of a stage, with its [`Newton::trend`] and [`Newton::flight`].
 #[derive(Clone, Copy)]
 pub(super) struct Solution<L, const N: usize> {

@@ -11,6 +11,7 @@ mod schedule;
 mod swarm;
 mod walls;
 
+use std::sync::atomic::AtomicBool;
 use std::{fmt, io};
 
 pub use clock::Length;
@@ -47,6 +48,9 @@ pub struct Tracer<'a> {
     walls: Vec<Wall<'a>>,
     sections: Vec<Section<'a>>,
     progress: Option<Box<dyn Fn(u64) + Sync + 'a>>,
+    interrupt: Option<&'a AtomicBool>,
+    /// The most steps between two reports of progress.
+    max_stride: u64,
 }
 
 impl<'a> Tracer<'a> {
@@ -80,6 +84,8 @@ impl<'a> Tracer<'a> {
             walls: Vec::new(),
             sections: Vec::new(),
             progress: None,
+            interrupt: None,
+            max_stride: 4096,
         }
     }
 
@@ -200,6 +206,18 @@ impl<'a> Tracer<'a> {
     /// adaptive steps to an end time, it counts time in units of the longest step.
     pub fn with_progress(self, report: impl Fn(u64) + Sync + 'a) -> Self {
         Self { progress: Some(Box::new(report)), ..self }
+    }
+
+    /// Ends the run with an error soon after `flag` is set.
+    #[doc(hidden)]
+    pub fn with_interrupt(self, flag: &'a AtomicBool) -> Self {
+        // A step through real coils takes milliseconds.
+        let has_lists = self.engine.fields().data().counts()[1] > 0;
+        Self {
+            interrupt: Some(flag),
+            max_stride: if has_lists { 32 } else { self.max_stride },
+            ..self
+        }
     }
 
     /// Traces one particle.

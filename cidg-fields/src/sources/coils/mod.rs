@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use self::read::{Coil, File};
 use super::real::{Real, add};
-use super::{MU_0, Quantity, Region, Source, open};
+use super::{Input, MU_0, Quantity, Region, Source};
 use crate::error::ModelFileError;
 
 /// Enough for 16 digits at a millionth of a circle's radius from its wire.
@@ -35,7 +35,11 @@ impl Coils {
     /// # Errors
     /// If it cannot be read, or is not a whole file of coils.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ModelFileError> {
-        open(path.as_ref(), read::read).map(|file| Self::new(Arc::new(file), None))
+        Self::load(Input::file(path.as_ref()))
+    }
+
+    pub(crate) fn load(input: Input) -> Result<Self, ModelFileError> {
+        input.read(read::read).map(|file| Self::new(Arc::new(file), None))
     }
 
     /// The number and the name of each group, in the order of the numbers.

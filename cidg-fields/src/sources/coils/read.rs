@@ -6,7 +6,7 @@ use std::io::Read;
 use crate::fault::shortened;
 use crate::sources::warning;
 use crate::text::lines::{Line, Lines};
-use crate::text::number::{DecimalMark, Numbers};
+use crate::text::number::{DecimalMark, Numbers, is_number};
 use crate::text::{Flaw, cells, quoted};
 
 pub struct File {
@@ -30,6 +30,10 @@ fn words(line: &Line) -> Vec<&str> {
     text.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty()).collect()
 }
 
+fn is_coil_row(line: &Line) -> bool {
+    words(line).get(..4).is_some_and(|row| row.iter().all(|word| is_number(word)))
+}
+
 pub fn read(input: &mut dyn Read, name: &str) -> Result<File, Flaw> {
     let mut file = File {
         name: name.to_owned(),
@@ -40,7 +44,8 @@ pub fn read(input: &mut dyn Read, name: &str) -> Result<File, Flaw> {
     };
     let (mut rows, mut last) = (Vec::<[f64; 4]>::new(), 0);
     let (mut open, mut uneven) = (Vec::new(), Vec::new());
-    for line in Lines::new(input)? {
+    let mut lines = Lines::new(input)?;
+    while let Some(line) = lines.next() {
         let line = line?;
         let (words, flaw) =
             (words(&line), |column, message: String| Err(Flaw::new(line.number, column, message)));
@@ -77,6 +82,15 @@ pub fn read(input: &mut dyn Read, name: &str) -> Result<File, Flaw> {
                     file.warnings.push(warning(
                         name,
                         format!("the coil that ends in line {line} {trouble} ({count} in all)"),
+                    ));
+                }
+                if let Some(more) = lines.map_while(Result::ok).find(is_coil_row) {
+                    return Err(Flaw::new(
+                        more.number,
+                        0,
+                        format!(
+                            "more coils follow the `end` in line {last}: keep one `end`, or make each part a source"
+                        ),
                     ));
                 }
                 return Ok(file);

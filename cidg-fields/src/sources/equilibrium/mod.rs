@@ -17,7 +17,7 @@ use self::polygon::Polygon;
 use self::read::File;
 use super::gridded::{Geometry, Gridded, cartesian};
 use super::real::Real;
-use super::{Quantity, Region, Source, open, warning};
+use super::{Input, Quantity, Region, Source, warning};
 use crate::error::ModelFileError;
 use crate::text::Flaw;
 
@@ -53,7 +53,11 @@ impl Equilibrium {
     /// # Errors
     /// If it cannot be read, or is not a whole G-EQDSK file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ModelFileError> {
-        open(path.as_ref(), |input, name| {
+        Self::load(Input::file(path.as_ref()))
+    }
+
+    pub(crate) fn load(input: Input) -> Result<Self, ModelFileError> {
+        input.read(|input, name| {
             Self::new(name, &read::read(input)?).map_err(|error| Flaw::new(0, 0, error.to_string()))
         })
     }

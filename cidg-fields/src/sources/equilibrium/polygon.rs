@@ -16,6 +16,16 @@ pub struct Polygon {
 impl Polygon {
     /// The polygon of these corners, if it surrounds the point.
     pub fn around(corners: &[[f64; 2]], point: [f64; 2]) -> Option<Self> {
+        // Writers pad the list with zeros, and some go round twice.
+        let padding = corners
+            .iter()
+            .rev()
+            .take_while(|&&corner| corner == [0.0; 2] && point[0] != 0.0)
+            .count();
+        let corners = &corners[..corners.len() - padding];
+        let (once, again) = corners.split_at(corners.len().div_ceil(2));
+        let is_repeated = again.len() > 2 && (once == again || once[1..] == *again);
+        let corners = if is_repeated { once } else { corners };
         let &[[first, bottom], _, .., [last, top]] = corners else { return None };
         let (given, mut corners) = (corners.to_vec(), corners.to_vec());
         // A mirror's wall is an open line beside its axis. It is closed across that, far beyond its ends.

@@ -112,7 +112,9 @@ fn sizes(line: &Line) -> Result<[usize; 2], Flaw> {
     let is_whole = |word: &&str| word.bytes().all(|byte| byte.is_ascii_digit());
     let last: Vec<&str> =
         words.rev().skip_while(|word| !is_whole(word)).take_while(is_whole).collect();
-    let pair = match last[..] {
+    // A flag may follow them.
+    let is_flag = last.len() > 2 && last[0].parse().is_ok_and(|number: u32| number < 4);
+    let pair = match last[usize::from(is_flag)..] {
         [both, ..] if both.len() > 5 || (both.len() == 5 && last.len() == 1) => {
             let (before, height) = both.split_at(both.len() - 4);
             [&before[before.len().saturating_sub(4)..], height]

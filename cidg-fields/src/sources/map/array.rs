@@ -103,6 +103,12 @@ fn grid(input: &mut Elements<'_, impl Read>, format: &MapFormat) -> Result<Nodes
     let (array, variables) = (input.array, format.ranges.len());
     let (width, decode) =
         (array.shape.get(variables).copied().unwrap_or(1), decoder(&array.dtype)?);
+    if !format.columns.is_empty() && format.columns.len() != variables.saturating_add(width) {
+        let (shape, named) = (&array.shape, format.columns.len());
+        return Err(flaw(format!(
+            "the shape {shape:?} has {variables} axes and then {width} values, but `columns` names {named}: the components go last"
+        )));
+    }
     let mut nodes = Nodes::new(Layout::new(None, variables.saturating_add(width), format)?);
     let mut axes: Vec<Axis> = format
         .ranges

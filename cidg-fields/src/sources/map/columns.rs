@@ -28,11 +28,28 @@ impl Label {
         .or_else(|| text.split_once(" in ").or_else(|| text.split_once('/')))
         .or_else(|| text.rsplit_once(['_', ' ']).filter(is_unit))
         .unwrap_or((text, ""));
-        let name =
-            name.rsplit('.').next().unwrap_or_default().to_lowercase().replace([' ', '_', '-'], "");
+        let name = name
+            .rsplit('.')
+            .next()
+            .unwrap_or_default()
+            .to_lowercase()
+            .replace([' ', '_', '-', '/'], "");
         let name = match name.as_str() {
             "v" | "u" | "voltage" | "electricpotential" | "pot" => "potential".to_owned(),
             "rho" => "r".to_owned(),
+            "bt" | "btor" | "btoroidal" => "bphi".to_owned(),
+            "et" | "etor" | "etoroidal" => "ephi".to_owned(),
+            // Opera's real parts.
+            "rbx" | "rby" | "rbz" | "rex" | "rey" | "rez" => name[1..].to_owned(),
+            // CST tells a component from a coordinate by its unit alone.
+            "x" | "y" | "z" | "xre" | "yre" | "zre" | "xim" | "yim" | "zim" => {
+                match units::parse(unit) {
+                    Some((Dimension::Electric, _)) => format!("e{name}"),
+                    Some((Dimension::Magnetic, _)) => format!("b{name}"),
+                    Some((Dimension::Magnetising, _)) => format!("h{name}"),
+                    _ => name,
+                }
+            }
             _ => name.replace("theta", "phi").replace("rho", "r"),
         };
         Self { written: cell.to_owned(), name, unit: unit.trim().to_owned(), line }
@@ -66,6 +83,8 @@ pub struct Layout {
     /// `None` for one that is not read.
     pub columns: Vec<Option<Column>>,
     pub notes: Vec<String>,
+    /// What is taken to be in SI units, for want of any.
+    pub unstated: Vec<Dimension>,
 }
 
 const RENAME: &str = "name them with `columns`, such as [\"x\", \"y\", \"z\", \"Bx\", \"By\", \"Bz\"] or [\"r\", \"z\", \"potential\"]";
@@ -117,9 +136,10 @@ impl Layout {
         let (quantities, mut notes) = reader.quantities(geometry)?;
         let Reader { columns, mut unstated, .. } = reader;
         unstated.dedup();
+        let assumed: Vec<&str> = unstated.iter().map(|dimension| dimension.examples()[0]).collect();
         notes.extend(
             (!unstated.is_empty())
-                .then(|| format!("it states no unit where {} is taken", unstated.join(" or "))),
+                .then(|| format!("it states no unit where {} is taken", assumed.join(" or "))),
         );
         let unread = labels
             .iter()
@@ -128,7 +148,7 @@ impl Layout {
         let unread: Vec<String> =
             unread.take(12).map(|(label, _)| quoted(&label.written)).collect();
         notes.extend((!unread.is_empty()).then(|| format!("not read: {}", unread.join(", "))));
-        Ok(Self { geometry, quantities, columns, notes })
+        Ok(Self { geometry, quantities, columns, notes, unstated })
     }
 }
 
@@ -136,8 +156,7 @@ struct Reader<'a> {
     labels: &'a [Label],
     format: &'a MapFormat,
     columns: Vec<Option<Column>>,
-    /// The units that were assumed.
-    unstated: Vec<&'static str>,
+    unstated: Vec<Dimension>,
 }
 
 impl Reader<'_> {
@@ -169,6 +188,8 @@ impl Reader<'_> {
         let (mut quantities, mut notes) = (Vec::new(), Vec::new());
         let is_angle = |place: usize| {
             ["deg", "rad", "°"].iter().any(|unit| self.labels[place].unit.starts_with(unit))
+                // Beside x, y and r, it completes the cylindrical coordinates.
+                || (self.labels[place].name == "phi" && self.labels[place].unit.is_empty() && self.has("x") && self.has("r"))
         };
         if let Some(name) = ["potential", "phi"]
             .into_iter()
@@ -265,7 +286,7 @@ impl Reader<'_> {
         let factor = match units::parse(unit) {
             Some((own, size)) if fits(own) => size,
             _ if unit.is_empty() => {
-                self.unstated.push(si);
+                self.unstated.push(dimension);
                 dimension.unstated_size()
             }
             _ => {

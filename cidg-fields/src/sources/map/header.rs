@@ -1,7 +1,8 @@
 //! The headers that field solvers write.
 
 use super::columns::Label;
-use super::units;
+use super::units::{self, Dimension};
+use crate::text::Flaw;
 use crate::text::cells::{self, Delimiter};
 use crate::text::lines::Line;
 use crate::text::number::is_number;
@@ -93,6 +94,31 @@ pub fn read(above: &[Line], width: usize, delimiter: Delimiter) -> Header {
     header
 }
 
+/// Looks above the rows for a unit of what would be taken to be in SI. One that is plainly meant for the
+/// columns is an error, and any other a warning.
+pub fn stray_unit(above: &[Line], dimension: Dimension) -> Result<Option<String>, Flaw> {
+    let is_rival = |word: &&str| {
+        *word != "in"
+            && units::parse(word)
+                .is_some_and(|(own, size)| own == dimension && size != dimension.unstated_size())
+    };
+    let (key, mut warning) =
+        (if dimension == Dimension::Length { "length_unit" } else { "unit" }, None);
+    for Line { text, number, .. } in above {
+        let mut words = text.split(|c: char| !c.is_alphabetic() && c != '/');
+        let Some(word) = words.find(is_rival) else { continue };
+        let advice =
+            format!("speaks of {word}, but some columns have no unit of their own: set `{key}`");
+        if text.to_lowercase().contains("unit")
+            || ['(', '['].iter().any(|open| text.contains(&format!("{open}{word}")))
+        {
+            return Err(Flaw::new(*number, 0, format!("this line {advice}")));
+        }
+        warning.get_or_insert(format!("warning: line {number} {advice}"));
+    }
+    Ok(warning)
+}
+
 fn is_unit(cell: &str) -> bool {
     cell.is_empty() || cell.starts_with(['(', '[']) || units::parse(cell).is_some()
 }
@@ -105,8 +131,14 @@ fn with_length_unit(labels: &mut [Label], unit: &str) {
 
 /// A line as the names of so many columns, if two or more are coordinates or have a unit.
 fn names(line: &Line, width: usize, delimiter: Delimiter) -> Option<Vec<Label>> {
-    [delimiter].into_iter().chain(Delimiter::ALL).find_map(|delimiter| {
-        let mut cells = cut(line, delimiter, true);
+    // COMSOL pads its names, which may hold single spaces.
+    let padded = cells::comment(&line.text)
+        .unwrap_or(&line.text)
+        .split("  ")
+        .map(|cell| cell.trim().to_owned());
+    let readings =
+        [delimiter].into_iter().chain(Delimiter::ALL).map(|delimiter| cut(line, delimiter, true));
+    readings.chain([padded.filter(|cell| !cell.is_empty()).collect()]).find_map(|mut cells| {
         cells.truncate(
             cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| width.max(last + 1)),
         );
@@ -143,7 +175,12 @@ fn maxwell(first: &Line, second: &Line) -> Option<Header> {
     let subject = subject.trim_matches([' ', '"']);
     let listed =
         subject.split_once('<').and_then(|(_, rest)| rest.split_once('>')).map(|(names, _)| names);
+    let is_harmless = |word: &str| ["", "Smooth", "Real", "AtPhase", "Vec"].contains(&word);
+    let is_field =
+        subject.split('<').take(1).flat_map(|it| it.split(['(', ' ', ':'])).all(is_harmless);
     let values: Vec<String> = match (listed, kind.trim()) {
+        // What the calculator has made of a field, such as its curl, is not that field.
+        (Some(_), _) if !is_field => ["first", "second", "third"].map(str::to_owned).into(),
         (Some(names), _) => names.split(',').map(str::to_owned).collect(),
         (None, "Vector") => ["x", "y", "z"]
             .map(|axis| format!("{}{axis}", subject.trim_end_matches("_Vector")))

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use super::gridded::Gridded;
 use super::real::Real;
-use super::{Quantity, Region, Source, open};
+use super::{Input, Quantity, Region, Source, warning};
 use crate::error::ModelFileError;
 use crate::text::npy::MAGIC;
 use crate::text::number::DecimalMark;
@@ -82,7 +82,11 @@ impl FieldMap {
     /// # Errors
     /// As for that.
     pub fn open_as(path: impl AsRef<Path>, format: &MapFormat) -> Result<Self, ModelFileError> {
-        open(path.as_ref(), |input, name| {
+        Self::load(Input::file(path.as_ref()), format)
+    }
+
+    pub(crate) fn load(input: Input, format: &MapFormat) -> Result<Self, ModelFileError> {
+        input.read(|input, name| {
             let mut head = Vec::new();
             input.take(MAGIC.len() as u64).read_to_end(&mut head)?;
             let read = if head == MAGIC { array::read } else { rows::read };
@@ -91,7 +95,13 @@ impl FieldMap {
             Ok(Self::new(
                 name,
                 gridded,
-                notes.iter().map(|note| format!("{name}: {note}")).collect(),
+                notes
+                    .iter()
+                    .map(|note| {
+                        note.strip_prefix("warning: ")
+                            .map_or_else(|| format!("{name}: {note}"), |it| warning(name, it))
+                    })
+                    .collect(),
                 None,
             ))
         })

@@ -162,12 +162,23 @@ impl Nodes {
         let sizes: Vec<usize> = gridded.nodes.iter().map(Vec::len).collect();
         let count = self.check_grid(&sizes)?;
         let mut unknown = count - self.rows();
-        for (&quantity, columns) in
-            self.layout.quantities.iter().zip(std::mem::take(&mut self.values))
+        for (index, (&quantity, columns)) in
+            self.layout.quantities.iter().zip(std::mem::take(&mut self.values)).enumerate()
         {
             let components = if quantity == Quantity::Potential { 1 } else { 3 };
             let mut values = vec![f64::NAN; count * components];
             for (component, column) in columns.into_iter().enumerate().take(components) {
+                if !column.is_empty() && column.iter().all(|value| value.is_nan()) {
+                    let mut named = self.layout.columns.iter().flatten();
+                    let own = named.find(|it| it.role == Role::Value(index, component));
+                    return self.flaw(
+                        0,
+                        format!(
+                            "{} has no value in any row",
+                            quoted(own.map_or("", |it| &it.name))
+                        ),
+                    );
+                }
                 for row in 0..self.rows() {
                     values[self.node(row, &sizes) * components + component] =
                         column.get(row).copied().unwrap_or(0.0);
@@ -212,7 +223,7 @@ impl Nodes {
             (sizes.iter().map(|&size| size as f64).product::<f64>(), self.rows() - 1);
         if let Some(axis) = sizes.iter().position(|&size| size == 1) {
             let name = self.layout.geometry.variables()[axis];
-            let advice = "if the file is whole and the field does not depend on it, skip its column with a \"-\" in `columns`";
+            let advice = "if the file is whole and the field does not depend on it, give `columns`, with \"-\" for it and x, y or r, z for the other two";
             return self.flaw(last, format!("up to here all rows have the same {name}: {advice}"));
         }
         let stray = self.stray_row(sizes);

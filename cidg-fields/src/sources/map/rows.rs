@@ -64,7 +64,11 @@ pub fn read(input: &mut dyn Read, format: &MapFormat) -> Result<Nodes, Flaw> {
             format!("the rows have {filled} columns, but the header names {width}"),
         ));
     }
-    let mut nodes = Nodes::new(Layout::new(header.labels, width, format)?);
+    let mut layout = Layout::new(header.labels, width, format)?;
+    for &dimension in &layout.unstated {
+        layout.notes.extend(header::stray_unit(&top, dimension)?);
+    }
+    let mut nodes = Nodes::new(layout);
     records.restart(body, delimiter);
 
     let mut reader = RowReader {

@@ -82,7 +82,11 @@ impl Interpreter<'_> {
         closure.is_inlined.set(true);
         self.spend(closure.captured.len() / 16, at)?;
         let mut frame = Frame::default();
-        closure.captured.iter().for_each(|it| frame.declare(&it.name, it.value.clone(), false));
+        for Variable { name, value, writable, .. } in &closure.captured {
+            // Inlined code is taken to change nothing. Behind a shared reference, rustc sees to that.
+            let shared = writable.as_ref().map(|(own, _)| Value::host(parse_quote!((*&#own))));
+            frame.declare(name, shared.unwrap_or_else(|| value.clone()), false);
+        }
         self.in_frame(frame, body, |this| {
             inputs
                 .iter()

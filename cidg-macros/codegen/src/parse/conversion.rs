@@ -6,6 +6,7 @@ use syn::{Expr, LitInt, parse_quote};
 
 use super::flow::{Flow, fail};
 use super::interpreter::Interpreter;
+use super::rows::component_of_stand_in;
 use super::syntax::borrowed;
 use super::value::{Shape, Value};
 use crate::graph::{Id, Op, Parameter};
@@ -127,7 +128,7 @@ impl Interpreter<'_> {
                     Some(Parameter { slot, axis: None }) => {
                         graph.intern(self.host.leaf(Parameter { slot, axis: Some(axis) }), &[])
                     }
-                    _ => id,
+                    _ => component_of_stand_in(leaf, axis).map_or(id, |own| graph.intern(own, &[])),
                 },
             });
             images.of(number)

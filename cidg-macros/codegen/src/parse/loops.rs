@@ -1,13 +1,15 @@
 //! `for` loops and iterators. A loop whose length the macro can see is unrolled.
 
+use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::{Expr, ExprForLoop, ExprMethodCall, ExprRange, RangeLimits, parse_quote};
+use syn::{Expr, ExprClosure, ExprForLoop, ExprMethodCall, ExprRange, RangeLimits, parse_quote};
 
 use super::flow::{Flow, Stop, fail};
 use super::interpreter::Interpreter;
 use super::limits::MAX_WORK;
 use super::syntax::unparenthesised;
 use super::value::{Shape, Value};
+use super::variables;
 
 /// What a loop runs over.
 enum Sequence {
@@ -67,6 +69,19 @@ impl Interpreter<'_> {
         let callee = |function: &Expr| {
             if matches!(function, Expr::Path(_)) { quote!(#function) } else { quote!((#function)) }
         };
+        // Called on an item of the host program, a closure's argument would have no known type.
+        let applied = |function: &Expr, argument: TokenStream| match function {
+            Expr::Closure(ExprClosure { inputs, body, .. })
+                if inputs.len() == 1 && !jumps(body) =>
+            {
+                let input = &inputs[0];
+                quote!(({ let #input = #argument; #body }))
+            }
+            _ => {
+                let function = callee(function);
+                quote!(#function(#argument))
+            }
+        };
         let (first, mut body) =
             match (call.method.to_string().as_str(), &Vec::from_iter(&call.args)[..]) {
                 ("sum", []) if is_iterator(&call.receiver) => {
@@ -80,9 +95,15 @@ impl Interpreter<'_> {
             };
         let mut source = unparenthesised(&call.receiver);
         while let (Expr::MethodCall(adapter), false) = (source, self.is_independent(source)) {
-            body = match (adapter.method.to_string().as_str(), adapter.args.first().map(callee)) {
-                ("map", Some(function)) => quote!(let #item = #function(#item); #body),
-                ("filter", Some(function)) => quote!(if #function(&#item) { #body }),
+            body = match (adapter.method.to_string().as_str(), adapter.args.first()) {
+                ("map", Some(function)) => {
+                    let mapped = applied(function, quote!(#item));
+                    quote!(let #item = #mapped; #body)
+                }
+                ("filter", Some(function)) => {
+                    let holds = applied(function, quote!(&#item));
+                    quote!(if #holds { #body })
+                }
                 _ => break,
             };
             source = unparenthesised(&adapter.receiver);
@@ -192,6 +213,10 @@ impl Interpreter<'_> {
 
 const LENGTH: &str =
     "the length of a loop cannot depend on position: loop over all, and put the body in an `if`";
+
+fn jumps(body: &Expr) -> bool {
+    variables::visit(&mut body.clone(), &mut |_| None).jumps
+}
 
 /// Whether this is a chain of methods that can end in a sum over its items.
 fn is_iterator(expression: &Expr) -> bool {

@@ -82,8 +82,13 @@ impl Interpreter<'_> {
     pub(super) fn pinned(&mut self, value: &Value, name: &Ident) -> Value {
         match value {
             Value::Host(expression) if !self.is_fixed_place(expression) => {
-                let name = self.host.fresh(name);
-                match self.closure_of(value) {
+                let closure = self.closure_of(value);
+                // A closure is known by its name, which must not be that of a function elsewhere.
+                let stem = closure
+                    .as_ref()
+                    .map(|_| quote::format_ident!("{name}_closure", span = name.span()));
+                let name = self.host.fresh(stem.as_ref().unwrap_or(name));
+                match closure {
                     Some(closure) => self.name_closure(&name, expression, closure),
                     None => self.host.code(quote!(let #name = #expression;)),
                 }

@@ -22,6 +22,15 @@ struct Rows {
     stand_ins: Vec<Id>,
 }
 
+/// The first of the columns that no list has.
+const STAND_INS: u32 = 1 << 31;
+
+/// One component of a leaf, if that stands for a loop's variable.
+pub(super) fn component_of_stand_in(leaf: Op, axis: usize) -> Option<Op> {
+    let Op::Element { list, column: column @ STAND_INS.. } = leaf else { return None };
+    column.is_multiple_of(4).then_some(Op::Element { list, column: column + 1 + axis as u32 })
+}
+
 impl Interpreter<'_> {
     pub(super) fn sum_over_rows(&mut self, for_loop: &ExprForLoop, items: &Expr) -> Flow<()> {
         let list = self.host.new_list();
@@ -45,6 +54,10 @@ impl Interpreter<'_> {
         let (before, mark, returns) =
             (self.frame.mutable_variables(), self.host.mark(), self.frame.returns.len());
         let outer = self.frame.loop_depth.take();
+        if before.iter().any(|(_, variable)| variable.writable.is_some()) {
+            // A pass may change what was read before the loop.
+            self.host.forget();
+        }
         self.host.begin_row(list);
         let pattern = self.scoped(|this| {
             let pattern = this.bind_in_host(&for_loop.pat, false);
@@ -92,10 +105,15 @@ impl Interpreter<'_> {
     fn stand_in(&mut self, value: &Value, rows: &mut Rows) -> Option<Value> {
         match value.peeled() {
             Value::Number(_) | Value::Host(_) => {
-                let column = u32::MAX - rows.stand_ins.len() as u32;
-                rows.stand_ins
-                    .push(self.graph.intern(Op::Element { list: rows.list, column }, &[]));
-                rows.stand_ins.last().copied().map(Value::Number)
+                // The three after it are its components, if it turns out to be a vector.
+                let first = rows.stand_ins.len();
+                let columns = (first..first + 4).map(|index| STAND_INS + index as u32);
+                rows.stand_ins.extend(
+                    columns.map(|column| {
+                        self.graph.intern(Op::Element { list: rows.list, column }, &[])
+                    }),
+                );
+                Some(Value::Number(rows.stand_ins[first]))
             }
             Value::List(shape, items) if !items.is_empty() => {
                 let items = items.iter().map(|item| self.stand_in(item, rows));

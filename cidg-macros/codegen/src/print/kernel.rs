@@ -2,10 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::body::Body;
-use super::names::Names;
-use super::{Page, routine};
+use super::{dialect, routine};
 use crate::graph::{Graph, Id, Op, Parameter};
+use cidg_ir::print::{Names, Page};
 use cidg_ir::{Definition, Kernel};
 
 /// The fields of a kernel's struct.
@@ -104,7 +103,7 @@ pub(super) fn print(kernel: &Kernel, fields: &Fields) -> String {
 
 fn print_derive(page: &mut Page, graph: &Graph, fields: &Fields) {
     let given = |id| matches!(graph.op(id), Op::Parameter(_)).then(|| fields.names[&id].as_str());
-    let body = Body::new(graph, &fields.derived, &given);
+    let body = dialect::body(graph, &fields.derived, &given);
     let reads = fields.derived.iter().flat_map(|id| &body.references[id].reads);
     let mut read_later: HashSet<&str> = reads.map(String::as_str).collect();
     page.line("");

@@ -3,12 +3,10 @@
 //! The kernel is printed as text, and that very text is both compiled and kept as `SOURCE`. It sits
 //! in a module of its own, where no name of the user's is in scope.
 
-mod body;
-mod expression;
+mod dialect;
 mod host;
 mod host_text;
 mod kernel;
-mod names;
 mod routine;
 
 use proc_macro2::{Ident, Span, TokenStream};
@@ -23,40 +21,6 @@ const LEGEND: &str = "\
 // A value's suffix says where it is taken: _mid at the midpoint of the step, and _100 at the
 // corner (x1, y0, z0). a_qx is the difference quotient of a on the leg along x.
 ";
-
-/// Indented text.
-#[derive(Default)]
-struct Page {
-    text: String,
-    depth: usize,
-}
-
-impl Page {
-    fn line(&mut self, lines: impl AsRef<str>) {
-        for line in lines.as_ref().split('\n') {
-            if !line.is_empty() {
-                self.text += &"    ".repeat(self.depth);
-            }
-            self.text += line;
-            self.text.push('\n');
-        }
-    }
-
-    fn open(&mut self, line: impl AsRef<str>) {
-        self.line(line);
-        self.depth += 1;
-    }
-
-    fn close(&mut self, line: impl AsRef<str>) {
-        self.depth -= 1;
-        self.line(line);
-    }
-
-    fn between(&mut self, line: impl AsRef<str>) {
-        self.close(line);
-        self.depth += 1;
-    }
-}
 
 /// The kernel's module and the trait implementations. With a second reading, rustc picks one of the two.
 pub fn print(

@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Page;
-use super::body::{Body, Statement};
+use super::dialect;
 use crate::graph::{Graph, Id, Stage};
 use cidg_ir::motion::{Routine, Tree};
+use cidg_ir::print::{Body, Page, Statement};
 use cidg_ir::schedule::Cost;
 
 /// Longer code is split into functions of about this many operations. The time that rustc and LLVM
@@ -20,7 +20,7 @@ pub(super) fn print(
     fields: &HashMap<Id, String>,
 ) {
     let roots = routine.result.ids();
-    let body = Body::new(graph, &roots, &|id| fields.get(&id).map(String::as_str));
+    let body = dialect::body(graph, &roots, &|id| fields.get(&id).map(String::as_str));
     let (once, repeated): (Vec<&Statement>, Vec<&Statement>) =
         body.statements.iter().partition(|statement| statement.stage < Stage::Iteration);
 
@@ -73,8 +73,7 @@ pub(super) fn pieces<'a>(
     let count = if total <= 2 * PIECE { 1 } else { total / PIECE };
     let mut pieces = Vec::new();
     for statements in statements.chunks(statements.len().div_ceil(count).max(1)).rev() {
-        let defined =
-            statements.iter().flat_map(|statement| &statement.defines).map(String::as_str);
+        let defined = statements.iter().flat_map(|statement| statement.defines());
         pieces.push(Piece {
             statements,
             results: defined.filter(|name| read_later.contains(name)).collect(),
@@ -96,9 +95,7 @@ pub(super) fn print_pieces(page: &mut Page, pieces: &[Piece<'_>]) {
             print_results(page, piece);
             page.between(") = L::outlined(#[inline(always)] || {");
         }
-        for Statement { pattern, value, .. } in piece.statements {
-            page.line(format!("let {pattern} = {value};"));
-        }
+        piece.statements.iter().for_each(|statement| page.line(dialect::binding(statement)));
         if pieces.len() > 1 {
             page.open("(");
             print_results(page, piece);

@@ -5,6 +5,7 @@
 mod encounters;
 
 use std::io;
+use std::sync::atomic::Ordering;
 
 use super::Tracer;
 use super::clock::Clock;
@@ -15,9 +16,6 @@ use crate::stepping::edge;
 use crate::stepping::error::{Error, Fault};
 use crate::stepping::peaks::Peaks;
 use crate::stepping::state::State;
-
-/// The most steps between two reports of progress.
-const MAX_STRIDE: u64 = 4096;
 
 pub(super) type Sink<'a> = &'a mut dyn FnMut(&Event) -> io::Result<()>;
 
@@ -73,7 +71,7 @@ impl<'a> Flight<'a> {
             last_sample: 0,
             next_sample: 0,
             reported: 0,
-            next_report: MAX_STRIDE,
+            next_report: tracer.max_stride,
             iterations: 0,
             values: Vec::new(),
         };
@@ -131,7 +129,10 @@ impl<'a> Flight<'a> {
         if self.tracer.looks_at_every_step() {
             return 1;
         }
-        self.clock.steps_alike().min(self.next_sample - self.clock.steps).min(MAX_STRIDE)
+        self.clock
+            .steps_alike()
+            .min(self.next_sample - self.clock.steps)
+            .min(self.tracer.max_stride)
     }
 
     /// Books one step to `state`, which has this frequency, if nothing happens in it. That is nearly
@@ -215,6 +216,9 @@ impl<'a> Flight<'a> {
 
     /// Samples, or ends the flight if its steps are used up.
     fn go_on(&mut self, sink: Sink<'_>) -> io::Result<bool> {
+        if self.tracer.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
         if self.clock.steps_alike() == 0 {
             return self.stop(Reason::Finished, self.clock.time(), sink);
         }
@@ -258,6 +262,7 @@ impl<'a> Flight<'a> {
         if let Some(report) = &self.tracer.progress {
             report(progress - self.reported);
         }
-        (self.reported, self.next_report) = (progress, self.clock.steps.saturating_add(MAX_STRIDE));
+        (self.reported, self.next_report) =
+            (progress, self.clock.steps.saturating_add(self.tracer.max_stride));
     }
 }

@@ -2,29 +2,20 @@
 
 use std::collections::HashMap;
 
-use crate::graph::Function;
-
-/// What a local must not shadow, beside the table's functions: arguments, and small operations.
-const RESERVED: &str = "x y z x0 y0 z0 vx vy vz ux uy uz tau k iteration fma sqrt abs max recip \
-    recip_sqrt mul_or_zero signum select unless always slope_derivatives powf atan2 cbrt hypot";
-
 /// The names that are taken in one scope, each with the last number that was appended to it.
 #[derive(Clone, Default)]
 pub struct Names(HashMap<String, usize>);
 
-/// The keywords of every edition. Asking syn would tie `SOURCE` to its version.
+/// The keywords of every edition of Rust. Asking syn would tie `SOURCE` to its version.
 const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else \
     enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
     pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
     where while yield";
 
 impl Names {
-    /// The scope of a generated function.
-    pub fn for_locals() -> Self {
-        let functions = Function::ALL.iter().map(|function| function.names()[0]);
-        Self(
-            RESERVED.split_whitespace().chain(functions).map(|name| (name.to_owned(), 1)).collect(),
-        )
+    /// A scope in which these are taken.
+    pub fn without<'a>(taken: impl IntoIterator<Item = &'a str>) -> Self {
+        Self(taken.into_iter().map(|name| (name.to_owned(), 1)).collect())
     }
 
     pub fn reserve(&mut self, name: &str) {

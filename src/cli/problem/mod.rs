@@ -1,14 +1,18 @@
 //! A model with what the command line needs to know about it.
 
+mod loaded;
+
 use std::ops::RangeInclusive;
 
 use nalgebra::Vector3;
 
-use super::Failure;
+pub use self::loaded::{of_file, of_model, sum};
 use crate::__private::prelude::{CentreKernel, Derived, Routines, Traits};
-use crate::__private::{AnyMethod, Engine, Fields, Run, Tape, Written, verify_engine};
+use crate::__private::{
+    AnyMethod, AnyModel, Engine, Erased, Fields, Run, Tape, Written, verify_engine,
+};
 use crate::trace::Tracer;
-use crate::{Equilibrium, Error, Model, ModelFile, SetupError, Source, Species};
+use crate::{Equilibrium, Error, Model, SetupError, Source, Species};
 
 pub(super) type Region = [RangeInclusive<f64>; 3];
 type Clearance<M> = Box<dyn Fn(&M, [f64; 3]) -> f64 + Sync>;
@@ -29,6 +33,7 @@ pub struct Problem<M> {
 }
 
 /// The part of a [`Problem`] that does not depend on the model's type.
+#[derive(Clone)]
 #[doc(hidden)]
 pub struct Defaults {
     pub name: String,
@@ -239,28 +244,6 @@ impl<M: Model + Clone + Sync + 'static> Problem<M> {
     }
 }
 
-impl Problem<ModelFile> {
-    pub(super) fn of_file(path: &str) -> Result<Self, Failure> {
-        let model = ModelFile::open(path)?;
-        let names: Vec<String> = model.parameters().map(|(name, _)| name.to_owned()).collect();
-        let mut problem = Self { notes: ModelFile::notes, ..Self::new(path, model.clone()) }
-            .with_description("A model file");
-        problem.defaults.region = model.region().map(|region| region.map(|[low, high]| low..=high));
-        problem.defaults.has_sources = model.has_sources();
-        if let Some(equilibrium) = model.equilibrium().cloned() {
-            problem.defaults.equilibrium = Some(equilibrium.clone());
-            problem = problem.with_plot_axes("R,z").with_plot_axes("x,y");
-            if !equilibrium.limiter().is_empty() {
-                problem = problem
-                    .with_wall("limiter", move |_, position| equilibrium.clearance(position));
-            }
-        }
-        Ok(names.into_iter().enumerate().fold(problem, |problem, (index, name)| {
-            problem.with_parameter(name, "", move |model| model.parameter_mut(index))
-        }))
-    }
-}
-
 fn of_centre<C: CentreKernel + Derived>(
     fields: Box<dyn Fields>,
     method: AnyMethod,
@@ -287,6 +270,9 @@ pub trait AnyProblem {
     fn outline(&self) -> String;
     fn notes(&self) -> Vec<String>;
     fn written(&self) -> &(dyn Written + Sync);
+    fn model(&self) -> AnyModel;
+    /// Its walls, each with a copy of the model.
+    fn into_walls(self: Box<Self>) -> Vec<Clearance<AnyModel>>;
     /// The report on the model's first motion or on that of an engine, and whether it passed.
     fn verify(&self, engine: Option<&Engine>, region: Region) -> (String, bool);
     fn pitched(&self, source: Source, pitch_angle: f64) -> Result<Source, SetupError>;
@@ -317,6 +303,16 @@ impl<M: Model + Clone + Sync + 'static> AnyProblem for Problem<M> {
 
     fn written(&self) -> &(dyn Written + Sync) {
         &self.model
+    }
+
+    fn model(&self) -> AnyModel {
+        self.model.erased()
+    }
+
+    fn into_walls(self: Box<Self>) -> Vec<Clearance<AnyModel>> {
+        let models = std::iter::repeat(self.model);
+        let walls = self.walls.into_iter().zip(models);
+        walls.map(|(wall, model)| Box::new(move |_: &AnyModel, x| wall(&model, x)) as _).collect()
     }
 
     fn verify(&self, engine: Option<&Engine>, region: Region) -> (String, bool) {

@@ -1,12 +1,10 @@
-//! Turns a routine's nodes into `let` statements, and folds single-use values into their users.
+//! Turns a routine's nodes into statements, and folds single-use values into their users.
 
 use std::collections::{HashMap, HashSet};
 
-use super::Page;
-use super::expression::Text;
-use super::names::Names;
-use crate::graph::{AXES, Batch, Graph, Id, Op, Stage, TIME, Tap, Weight};
-use cidg_ir::schedule::{count_uses, order};
+use super::{Dialect, Loop, Names, Text};
+use crate::graph::{AXES, Batch, Graph, Id, Op, Stage, TIME};
+use crate::schedule::{count_uses, order};
 
 /// An operand is folded into its user only while that stays this short.
 const MAX_EXPRESSION_WIDTH: usize = 64;
@@ -14,14 +12,23 @@ const MAX_EXPRESSION_WIDTH: usize = 64;
 /// About the operations that the code around a lookup takes.
 const LOOKUP: usize = 10;
 
-/// `let pattern = value;`
+/// Gives a name to a value, or to some of several.
 pub struct Statement {
+    pub op: Op,
     pub stage: Stage,
-    pub pattern: String,
+    /// The name of the node itself, unless only its parts are read.
+    pub whole: Option<String>,
+    /// The names of its results, if it has several.
+    pub parts: Vec<Option<String>>,
     pub value: String,
-    pub defines: Vec<String>,
     pub reads: Vec<String>,
     pub operations: usize,
+}
+
+impl Statement {
+    pub fn defines(&self) -> impl Iterator<Item = &str> {
+        self.parts.iter().chain([&self.whole]).flatten().map(String::as_str)
+    }
 }
 
 /// A value as its users refer to it.
@@ -46,6 +53,7 @@ impl Reference {
 /// The statements that compute some nodes.
 pub struct Body<'a> {
     graph: &'a Graph,
+    dialect: &'a dyn Dialect,
     names: Names,
     /// Temporaries are numbered within their owner, so a change to one term renames nothing elsewhere.
     owners: HashMap<Id, &'a str>,
@@ -57,9 +65,14 @@ pub struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    /// `stored` gives the field of `self` for the nodes that are already there.
-    pub fn new(graph: &'a Graph, roots: &[Id], stored: &dyn Fn(Id) -> Option<&'a str>) -> Self {
-        Self::within(graph, roots, stored, (Names::for_locals(), HashMap::new()))
+    /// `stored` gives the name of each node that is already there.
+    pub fn new(
+        (dialect, names): (&'a dyn Dialect, Names),
+        graph: &'a Graph,
+        roots: &[Id],
+        stored: &dyn Fn(Id) -> Option<&'a str>,
+    ) -> Self {
+        Self::within(graph, roots, stored, (dialect, names, HashMap::new()))
     }
 
     /// The same for a loop's body, which sees the names and the `outer` values of the code around it.
@@ -67,13 +80,14 @@ impl<'a> Body<'a> {
         graph: &'a Graph,
         roots: &[Id],
         stored: &dyn Fn(Id) -> Option<&'a str>,
-        (names, outer): (Names, HashMap<Id, Reference>),
+        (dialect, names, outer): (&'a dyn Dialect, Names, HashMap<Id, Reference>),
     ) -> Self {
         let is_leaf = |id: Id| {
             graph.operands(id).is_empty() || stored(id).is_some() || outer.contains_key(&id)
         };
         let mut body = Self {
             graph,
+            dialect,
             names,
             owners: owners(graph, roots, &is_leaf),
             temporaries: HashMap::new(),
@@ -137,10 +151,8 @@ impl<'a> Body<'a> {
                 self.names.reserve(name);
                 return Reference::variable(name);
             }
-            (Op::Element { column, .. }, _) => Text::atom(format!("L::of(cidg_row[{column}])")),
-            (Op::Constant(value), _) => Text::number(value.get()),
-            (Op::Truth(value), _) => Text::atom(format!("always::<L>({value})")),
-            (_, field) => Text::atom(format!("L::of(self.{})", field.unwrap_or_default())),
+            (Op::Constant(value), _) => Text::number(self.dialect, value.get()),
+            (op, name) => Text::atom(self.dialect.leaf(op, name.unwrap_or_default())),
         };
         Reference::leaf(text, Vec::new())
     }
@@ -150,7 +162,7 @@ impl<'a> Body<'a> {
         loop {
             let parts: Vec<&Reference> = operands.iter().map(|id| &self.references[id]).collect();
             let texts: Vec<Text> = parts.iter().map(|part| part.text.clone()).collect();
-            let text = Text::operation(self.graph.op(id), &texts);
+            let text = Text::operation(self.dialect, self.graph.op(id), &texts);
             let widest = (0..parts.len())
                 .filter(|&i| parts[i].operations > 0)
                 .max_by_key(|&i| texts[i].len());
@@ -172,40 +184,36 @@ impl<'a> Body<'a> {
 
     fn batch(&self, id: Id, batch: &Batch) -> Reference {
         let operands = self.graph.operands(id);
-        let list = |ids: &[Id], body: &Self| {
-            ids.iter().map(|id| body.references[id].text.whole()).collect::<Vec<_>>().join(", ")
+        let texts = |ids: &[Id], body: &Self| {
+            ids.iter().map(|id| body.references[id].text.whole()).collect::<Vec<_>>()
         };
-        let (mut page, mut operations) = (Page::default(), LOOKUP);
-        match batch {
-            Batch::Lookups { along, taps } => {
-                page.open(format!(
-                    "self.data.look_up([{}], {along:?}, const {{ &[",
-                    list(operands, self)
-                ));
-                taps.iter().for_each(|&tap| page.line(format!("{},", tap_text(tap))));
-                page.close("] })");
+        let (text, operations) = match *batch {
+            Batch::Lookups { along, ref taps } => {
+                (self.dialect.look_up(&texts(operands, self), along, taps), LOOKUP)
             }
-            Batch::Totals { list: number, terms } => {
+            Batch::Totals { list, ref terms } => {
                 let outer =
                     operands[2..].iter().map(|id| (*id, self.references[id].clone())).collect();
-                let body = Self::within(self.graph, terms, &|_| None, (self.names.clone(), outer));
-                let reads_row = |id| self.graph.is_in_loop(id, *number);
-                let row = if terms.iter().copied().any(reads_row) { "cidg_row" } else { "_" };
-                let rows = list(&operands[..2], self);
-                page.open(format!(
-                    "self.data.total({number}, [{rows}], #[inline(always)] |{row}| {{"
-                ));
-                for Statement { pattern, value, .. } in &body.statements {
-                    page.line(format!("let {pattern} = {value};"));
-                }
-                page.line(format!("[{}]", list(terms, &body)));
-                page.close("})");
-                operations = 1 + body.statements.iter().map(|it| it.operations).sum::<usize>();
+                let body = Self::within(
+                    self.graph,
+                    terms,
+                    &|_| None,
+                    (self.dialect, self.names.clone(), outer),
+                );
+                let reads_row = terms.iter().any(|&id| self.graph.is_in_loop(id, list));
+                let (rows, statements) = (&texts(&operands[..2], self), &body.statements);
+                let text = self.dialect.total(&Loop {
+                    list,
+                    rows,
+                    reads_row,
+                    statements,
+                    terms: &texts(terms, &body),
+                });
+                (text, 1 + statements.iter().map(|it| it.operations).sum::<usize>())
             }
-        }
-        let only = if self.graph.op(id).results() == 1 { "[0]" } else { "" };
+        };
         let reads = operands.iter().flat_map(|id| self.references[id].reads.clone()).collect();
-        Reference { text: Text::atom(format!("{}{only}", page.text.trim_end())), reads, operations }
+        Reference { text: Text::atom(text), reads, operations }
     }
 
     fn fresh_name(&mut self, id: Id) -> String {
@@ -225,47 +233,38 @@ impl<'a> Body<'a> {
         name
     }
 
-    fn push(&mut self, id: Id, pattern: String, defines: Vec<String>, value: Reference) {
+    fn push(
+        &mut self,
+        id: Id,
+        whole: Option<String>,
+        parts: Vec<Option<String>>,
+        value: Reference,
+    ) {
+        let (op, stage, Reference { text, reads, operations }) =
+            (self.graph.op(id), self.graph.facts(id).stage, value);
         self.statements.push(Statement {
-            stage: self.graph.facts(id).stage,
-            pattern,
-            value: value.text.whole(),
-            defines,
-            reads: value.reads,
-            operations: value.operations,
+            op,
+            stage,
+            whole,
+            parts,
+            value: text.whole(),
+            reads,
+            operations,
         });
     }
 
     fn bind(&mut self, id: Id, value: Reference) {
         let name = self.declare(id);
-        self.push(id, name.clone(), vec![name], value);
+        self.push(id, Some(name), Vec::new(), value);
     }
 
     fn bind_parts(&mut self, id: Id, value: Reference, passed_whole: bool) {
-        let parts: Vec<Option<String>> = (0..self.graph.op(id).results())
+        let parts = (0..self.graph.op(id).results())
             .map(|part| self.parts.get(&(id, part)).copied().map(|part| self.declare(part)))
             .collect();
-        let slots: Vec<&str> = parts.iter().map(|name| name.as_deref().unwrap_or("_")).collect();
-        let mut pattern = format!("[{}]", slots.join(", "));
-        let mut defines: Vec<String> = parts.into_iter().flatten().collect();
-        if passed_whole {
-            let name = self.declare(id);
-            pattern = if defines.is_empty() { name.clone() } else { format!("{name} @ {pattern}") };
-            defines.push(name);
-        }
-        self.push(id, pattern, defines, value);
+        let whole = passed_whole.then(|| self.declare(id));
+        self.push(id, whole, parts, value);
     }
-}
-
-fn tap_text(Tap { orders, weight, component }: Tap) -> String {
-    let derivatives: String =
-        (0..3).map(|axis| format!(".by({axis})").repeat(orders[axis].into())).collect();
-    let weight = if weight == Weight::Even {
-        String::new()
-    } else {
-        format!(".weighted(Weight::{weight:?})")
-    };
-    format!("Tap::of({component}){derivatives}{weight}")
 }
 
 /// For each node, the name of its nearest user that has one.

@@ -1,9 +1,9 @@
 //! A model as it was written: what a front end hands over, and what a compiled model carries.
 
-use std::fmt::Write;
+mod encoding;
 
 use crate::calculus::{self, Purpose, Vector, name_vector};
-use crate::graph::{Function, Graph, Id, Number, Op, Parameter, Tap};
+use crate::graph::{Function, Graph, Id, Op, Parameter};
 
 /// The magnetic functions that the user wrote. B is `field` and the curl of `vector_potential`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,26 +58,53 @@ impl Fields {
     /// The square of the highest angular frequency at which a particle can see a sine or cosine of
     /// the time. A wave passes faster if the particle flies against it.
     pub fn tempo(&self, graph: &mut Graph, speed_squared: Id) -> Id {
-        let mut highest = graph.zero();
-        for id in graph.reachable(&self.roots(), |id| graph.facts(id).is_timed()) {
-            if graph.op(id) == Op::Call(Function::SinCos) && graph.facts(id).is_timed() {
-                let [rate] = calculus::by_time(graph, [graph.operand(id)], Purpose::Newton);
+        let squares = frequencies_squared(graph, &self.roots(), speed_squared);
+        highest(graph, squares)
+    }
+}
+
+fn highest(graph: &mut Graph, squares: Vec<Id>) -> Id {
+    let mut highest = graph.zero();
+    for square in squares {
+        highest =
+            if graph.is_zero(highest) { square } else { graph.build(Op::Max, &[highest, square]) };
+    }
+    highest
+}
+
+fn frequencies_squared(graph: &mut Graph, roots: &[Id], speed_squared: Id) -> Vec<Id> {
+    let mut squares = Vec::new();
+    for id in graph
+        .reachable(roots, |id| graph.facts(id).is_timed() && !matches!(graph.op(id), Op::Total(_)))
+    {
+        match (graph.op(id), graph.operands(id)) {
+            _ if !graph.facts(id).is_timed() => {}
+            (Op::Call(Function::SinCos), &[phase]) => {
+                let [rate] = calculus::by_time(graph, [phase], Purpose::Newton);
                 let point = calculus::coordinates(graph);
-                let [wave] = calculus::jacobian(graph, [graph.operand(id)], point, Purpose::Newton);
+                let [wave] = calculus::jacobian(graph, [phase], point, Purpose::Newton);
                 let (number, rate) = (calculus::dot(graph, &wave, &wave), graph.abs(rate));
                 let shift = graph.mul(number, speed_squared);
                 let shift = graph.sqrt(shift);
                 let seen = graph.sum(rate, shift);
-                let square = graph.power(seen, 2);
-                highest = if graph.is_zero(highest) {
-                    square
-                } else {
-                    graph.build(Op::Max, &[highest, square])
-                };
+                squares.push(graph.power(seen, 2));
             }
+            (Op::Total(list), &[first, end, term]) => {
+                let inner = frequencies_squared(graph, &[term], speed_squared);
+                let (own, common): (Vec<Id>, Vec<Id>) =
+                    inner.into_iter().partition(|&it| graph.is_in_loop(it, list));
+                // A loop can only add. The sum of the fourth powers is little more than the largest.
+                let own = highest(graph, own);
+                let fourth = graph.power(own, 4);
+                let total = graph.total(list, [first, end], fourth);
+                let root = graph.sqrt(total);
+                squares.push(graph.sqrt(root));
+                squares.extend(common);
+            }
+            _ => {}
         }
-        highest
     }
+    squares
 }
 
 impl Definition {
@@ -213,46 +240,6 @@ impl Definition {
         let electric = name_vector(graph, electric, "e", "");
         (owned, Fields { potential, gradient, field, electric })
     }
-
-    /// The definition as text: a line for its roots, then one for each node with its name.
-    pub fn encode(&self) -> String {
-        let indices =
-            |ids: &[Id]| ids.iter().map(|id| format!(" {}", id.index())).collect::<String>();
-        let mut text = indices(&self.roots()).trim_start().to_owned();
-        for id in self.nodes() {
-            let (op, name) = (self.graph.op(id), self.graph.name(id).unwrap_or_default());
-            let detail = detail(op);
-            let kind = kinds(detail).iter().position(|&kind| kind == op);
-            let kind = kind.expect("a front end makes no other operations");
-            let _ = write!(text, "\n{kind} {detail}{}:{name}", indices(self.graph.operands(id)));
-        }
-        text
-    }
-
-    /// The inverse of [`encode`](Self::encode), for text of the same version.
-    pub fn decode(text: &str) -> Option<Self> {
-        let numbers = |text: &str| {
-            text.split(' ').map(|word| word.parse().ok()).collect::<Option<Vec<u64>>>()
-        };
-        let (mut graph, mut ids, mut lines) = (Graph::default(), Vec::new(), text.lines());
-        let nodes = |indices: &[u64], ids: &[Id]| {
-            indices
-                .iter()
-                .map(|&index| ids.get(index as usize).copied())
-                .collect::<Option<Vec<Id>>>()
-        };
-        let head = numbers(lines.next()?)?;
-        for line in lines {
-            let (code, name) = line.split_once(':')?;
-            let [kind, detail, ref operands @ ..] = numbers(code)?[..] else { return None };
-            let id = graph.intern(*kinds(detail).get(kind as usize)?, &nodes(operands, &ids)?);
-            if !name.is_empty() {
-                graph.rename(id, name.to_owned());
-            }
-            ids.push(id);
-        }
-        Self::with_roots(graph, &nodes(&head, &ids)?)
-    }
 }
 
 fn roots(
@@ -262,67 +249,4 @@ fn roots(
 ) -> Vec<Id> {
     let vectors = [field, electric].into_iter().chain(vector_potential);
     [potential].into_iter().chain(vectors.flatten()).collect()
-}
-
-/// What tells an operation from the others of its kind.
-fn detail(op: Op) -> u64 {
-    match op {
-        Op::Constant(number) | Op::Scale(number) => number.get().to_bits(),
-        Op::Truth(holds) => holds.into(),
-        Op::Parameter(Parameter { slot, axis }) => (4 * slot + axis.unwrap_or(3)) as u64,
-        Op::Coordinate(index) | Op::Part(index) => index as u64,
-        Op::Powi(exponent) => exponent.into(),
-        Op::Call(function) => function as u64,
-        Op::Element { list, column } => u64::from(list) << 32 | u64::from(column),
-        Op::Total(list) => list.into(),
-        Op::Lookup { tap: Tap { orders: [x, y, z], component, .. }, .. } => {
-            u32::from_le_bytes([x, y, z, component]).into()
-        }
-        _ => 0,
-    }
-}
-
-/// One operation of each kind that a definition can hold, with this [`detail`].
-fn kinds(detail: u64) -> Vec<Op> {
-    use Op::*;
-    let (index, number) = (detail as usize, Number::new(f64::from_bits(detail)));
-    let parameter =
-        crate::graph::Parameter { slot: index / 4, axis: Some(index % 4).filter(|&axis| axis < 3) };
-    let [x, y, z, component, ..] = detail.to_le_bytes();
-    vec![
-        Constant(number),
-        Truth(detail == 1),
-        Parameter(parameter),
-        Coordinate(index),
-        Scale(number),
-        Add,
-        Sum,
-        Mul,
-        MulAdd,
-        MulOrZero,
-        Recip,
-        RecipOrZero,
-        Powi(detail as u32),
-        Sqrt,
-        Cbrt,
-        Hypot,
-        Atan2,
-        Powf,
-        Abs,
-        Signum,
-        Max,
-        Call(Function::ALL[index % Function::ALL.len()]),
-        Part(index),
-        Less,
-        LessEqual,
-        Equal,
-        And,
-        Or,
-        Not,
-        Select,
-        Unless,
-        Element { list: (detail >> 32) as u32, column: detail as u32 },
-        Total(detail as u32),
-        Lookup { tap: Tap { orders: [x, y, z], ..Tap::of(component) }, along: None },
-    ]
 }

@@ -9,7 +9,7 @@ use cidg::nalgebra::Vector3;
 use cidg::{Ensemble, Error, State};
 
 use super::Lab;
-use crate::problems;
+use crate::command::problems;
 
 pub const LIM_2_1: AnyMethod = AnyMethod::lim::<2, 1>();
 pub const LIM_2_2: AnyMethod = AnyMethod::lim::<2, 2>();
