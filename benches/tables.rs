@@ -1,6 +1,6 @@
 //! What tables cost. `cargo bench --bench tables` loads maps of two sizes.
 //!
-//! `simsopt_ncsx.py` calls it with a model file, and times its orbits.
+//! `simsopt_ncsx.py` and `python.py` call it with a model file, and time its orbits.
 
 use std::error::Error;
 use std::f64::consts::TAU;
@@ -10,7 +10,8 @@ use std::time::Instant;
 
 use cidg::__private::prelude::Derived;
 use cidg::__private::{AnyMethod, Engine, Generated, Motion, Run, Tape};
-use cidg::{Ensemble, Species, State};
+use cidg::method::CidgC;
+use cidg::{Ensemble, Species, State, Stepper};
 use cidg_fields::{FieldMap, ModelFile};
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
@@ -26,8 +27,22 @@ fn main() -> Outcome {
             &ModelFile::open(path)?,
             &numbers.iter().map(|it| it.parse()).collect::<Result<Vec<f64>, _>>()?,
         ),
+        [path, count, steps] => serve(&ModelFile::open(path)?, count.parse()?, steps.parse()?),
         _ => Ok(()),
     }
+}
+
+/// For each line that it reads, advances an ensemble from the starts of `drift` on one thread, and answers.
+fn serve(model: &ModelFile, count: u32, steps: u64) -> Outcome {
+    let stepper = Stepper::new(model.clone(), CidgC, 0.05 * TAU)?;
+    let factors = (0..count).map(|i| 1.0 + 0.05 * (0.618 * f64::from(i)).fract());
+    let start: Ensemble = factors.map(|it| State::new([0.0, 1.0, 0.0], [0.1 * it, 0.01 * it, 0.0])).collect();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    for _ in std::io::stdin().lines() {
+        pool.install(|| stepper.advance_all(&mut start.clone(), steps));
+        println!();
+    }
+    Ok(())
 }
 
 fn maps() -> Outcome {

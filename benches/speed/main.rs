@@ -1,7 +1,9 @@
 //! Time and error of every method, side by side. `benches/compare.py` adds heyoka to these tables.
 //!
 //! `cargo bench -- overheads` stops after the tables of ratios, and `-- motions` after the first two.
+//! `-- headers` times the exported C, and needs gcc and clang.
 
+mod headers;
 mod motions;
 mod problems;
 mod sweep;
@@ -206,6 +208,12 @@ fn main() {
     if is_asked("sweep") {
         problems::drift().sweep(1000.0);
         return problems::banana().sweep(6000.0);
+    }
+    if is_asked("headers") {
+        println!("\n### A step of an exported header over one of Rust\n");
+        println!("| problem | gcc | clang |\n|---|---|---|");
+        for_each_problem!(report_header(&pools));
+        return;
     }
     println!("\n### A relativistic step of CIDG-C over a plain one\n");
     println!("| problem | one particle | ensemble |\n|---|---|---|");

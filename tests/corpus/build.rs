@@ -4,6 +4,8 @@ use std::fmt::Write;
 use std::{env, fs, path::Path};
 
 const MODELS: u64 = 240;
+/// The first so many are also exported as C.
+const EXPORTED: u64 = 52;
 /// Every so many models are also run in SIMD lanes, which takes far longer to compile.
 const IN_LANES: u64 = 30;
 
@@ -100,11 +102,10 @@ fn random_model(seed: u64) -> String {
     };
     let functions = format!("{potential}\n{magnetism}");
     format!(
-        "#[test] fn model_{seed}() {{
-            struct Random {{ a: f64, b: f64 }}
-            #[cidg::cidg_model] impl Random {{ {functions} }}
-            assert_passed(&{verify}(&Random {{ a: 0.7, b: -1.3 }}, CUBE), {functions:?});
-        }}\n"
+        "#[derive(Clone)] struct Random{seed} {{ a: f64, b: f64 }}
+        #[cidg::cidg_model] impl Random{seed} {{ {functions} }}
+        const MODEL_{seed}: Random{seed} = Random{seed} {{ a: 0.7, b: -1.3 }};
+        #[test] fn model_{seed}() {{ assert_passed(&{verify}(&MODEL_{seed}, CUBE), {functions:?}); }}\n"
     )
 }
 
@@ -127,6 +128,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = env::var("OUT_DIR")?;
     let mut models = String::new();
     (0..MODELS + SHARP_MODELS).try_for_each(|seed| models.write_str(&random_model(seed)))?;
+    let erased: String = (0..EXPORTED).map(|seed| format!("cidg::__private::Erased::erased(&MODEL_{seed}),")).collect();
+    write!(models, "pub fn exported() -> Vec<cidg::__private::AnyModel> {{ vec![{erased}] }}")?;
     fs::write(Path::new(&folder).join("random.rs"), models)?;
     fs::write(Path::new(&folder).join("polynomials.rs"), polynomial(50) + &polynomial(500))?;
     println!("cargo::rerun-if-changed=build.rs");

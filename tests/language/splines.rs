@@ -176,3 +176,23 @@ fn the_energy_is_kept_across_cells_and_a_particle_stops_at_the_edge() {
     let error = stepper.advance(&mut State::new([2.0, 0.0, 0.0], [0.0; 3]), 1).unwrap_err();
     assert!(matches!(error, Error::OutsideTable { completed_steps: 0, .. }));
 }
+
+#[test]
+fn a_graph_and_its_data_pass_from_one_build_to_another() {
+    use cidg::__private::prelude::{Blueprint, Carried, Data};
+    use cidg::__private::{Fields, Tape};
+
+    // As libraries of ABI version 2 write it: U = p sin(x) + s(y), with a spline s.
+    let graph = "8 9 9 9 9 9 9\ncoordinate 0:\ncoordinate 1:\nparameter 3:p\nsin_cos 0 0:\npart 0 3:\nmul 0 2 4:\
+        \nparameter 7:s\nlookup 0 6 1:\nadd 0 5 7:\nconstant 0:";
+    let blueprint = Blueprint::decode([graph.to_owned(), String::new()]).unwrap();
+    assert_eq!(blueprint.encode()[0], graph);
+    let mut data = Data::default();
+    data.spline(&Spline::sampled([Axis::new([0.0, 0.4, 1.0, 1.5, 2.0])], |[y]| y.powi(3)).unwrap());
+    data.push(0, &[1.0, 2.0]);
+    let numbers = data.flatten();
+    assert_eq!(numbers[..15], [1.0, 1.0, 4.0, 94.0, 1.0, 1.0, 1.0, 0.0, 0.0, 11.0, 0.0, 0.0, 83.0, 90.0, 90.0]);
+    let tape = Tape::new(&blueprint, vec![2.0, 0.0], Data::unflatten(&numbers).unwrap());
+    assert!((tape.at(0.0).potential_at([0.5, 1.2, 0.0]).0 - (2.0 * 0.5_f64.sin() + 1.728)).abs() < 1e-14);
+    assert_eq!(tape.data().flatten(), numbers);
+}

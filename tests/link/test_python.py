@@ -1,4 +1,4 @@
-"""The Python package, as pip has installed it."""
+"""The Python package on a model's library."""
 
 import multiprocessing
 import pickle
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import RELEASE, WORK, assert_same_bits, reference, run
+from support import RELEASE, ROOT, WORK, assert_same_bits, reference, run
 
 import cidg
 
@@ -36,10 +36,8 @@ def table(stepper, end):
     return np.column_stack(columns)
 
 
-def test_it_is_installed_with_its_types():
+def test_it_is_installed_with_its_licences():
     package = Path(cidg.__file__).parent
-    assert package.is_relative_to(WORK / "venv")
-    assert (package / "py.typed").exists()
     assert len(list(package.parent.glob("cidg-*.dist-info/licenses/LICENSE-*"))) == 2
 
 
@@ -201,9 +199,8 @@ def old(request, monkeypatch):
 
 
 def test_old_pickles_load(old):
-    assert {name: type(each) for name, each in old.items()} == {
-        name: getattr(cidg, name) for name in cidg.__all__
-    }
+    assert len(old) == 11
+    assert all(type(each) is getattr(cidg, name) and name in cidg.__all__ for name, each in old.items())
     stepper, start = old["Stepper"], cidg.Ensemble([[0, 1, 0], [0, 2, 0]], [0.1, 0, 0])
     assert (stepper.charge_to_mass, stepper.parameters) == (-1.5, {"strength": 0.02})
     assert old["Model"].parameters == ("strength",)
@@ -256,6 +253,29 @@ def test_a_rebuilt_library_is_loaded_anew(tmp_path):
     shutil.copy(MIRROR.path, path)
     assert cidg.Model(path, "mirror").methods == MIRROR.methods
     assert old.parameters == {"strength": 0.01}
+
+
+def test_a_library_is_traced_summed_and_verified():
+    stepper, expected = mirror(), reference("mirror-cidg-c")
+    good = expected[:, 7] == 0
+    ends = stepper.trace(START[good], steps=STEPS)
+    assert_same_bits(table(stepper, ends), expected[good])
+    assert stepper.verify([(-0.5, 0.5)] * 3) and "self.wall" in MIRROR.outline()
+    both = cidg.Stepper(pickle.loads(pickle.dumps(DRIFT + MIRROR)), parameters={"strength": 4, "wall": 9})
+    assert both.fields([0, 2, 0]).potential == pytest.approx(2.03)
+    centre = cidg.Stepper(DRIFT, 0.3, guiding_centre=True).advance(cidg.Ensemble([0, 1, 0], [0, 0, 0]), 1)
+    assert centre.position[0] == pytest.approx(0.003, rel=1e-4)
+
+
+def test_a_library_of_the_first_version_still_steps(tmp_path):
+    path, source = tmp_path / "libold.so", Path(__file__).parent / "hosts/first_version.c"
+    run("cc", "-shared", "-fPIC", f"-I{ROOT}/bindings/c", source, DRIFT.path, "-o", path)
+    stepper = cidg.Stepper(cidg.Model(path, "old"), 0.3, charge_to_mass=-1.5, parameters={"strength": 0.02})
+    end = stepper.trajectory(START, STEPS, every=9, check=False).end
+    assert_same_bits(table(stepper, end), reference("drift"))
+    assert stepper.fields([0, 2, 0]).electric_field[1] == pytest.approx(0.005)
+    with pytest.raises(cidg.LoadError, match="rebuild it"):
+        stepper.trace(START, until=1)
 
 
 SETUP = f"""

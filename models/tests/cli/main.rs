@@ -1,6 +1,7 @@
 //! The `cidg` command, run as a user runs it.
 #![cfg(feature = "cli")]
 
+mod export;
 mod field_files;
 mod files;
 mod model_files;

@@ -2,6 +2,7 @@
 
 #![cfg(test)]
 
+mod headers;
 mod large;
 
 use std::ops::RangeInclusive;
