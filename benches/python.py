@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""What the Python package adds to Rust, and SciPy's DOP853 beside it. It needs the package and SciPy."""
+"""What the Python package adds to Rust, with DOP853 beside it. It needs the package and SciPy."""
 
 import importlib
 import subprocess
@@ -26,7 +26,9 @@ def best(*jobs: Callable[[], object]) -> list[float]:
         job()
         return time.perf_counter() - began
 
-    return [float(it) for it in np.min([[seconds(job) for job in jobs] for _ in range(ROUNDS)], axis=0)]
+    return [
+        float(it) for it in np.min([[seconds(job) for job in jobs] for _ in range(ROUNDS)], axis=0)
+    ]
 
 
 def ensembles() -> None:
@@ -35,14 +37,20 @@ def ensembles() -> None:
     start = cidg.Ensemble(START.position, np.outer(factors, START.velocity))
     stepper = cidg.Stepper(cidg.Model.from_file(FILE), STEP)
     command = ["cargo", "bench", "-q", "--bench", "tables", "--", str(FILE), str(count), str(steps)]
-    with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as rust:
+    with subprocess.Popen(
+        command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
+    ) as rust:
 
         def in_rust() -> None:
             assert rust.stdin and rust.stdout
             rust.stdin.write(b"\n")
             assert rust.stdout.readline()
 
-        own, *others = best(in_rust, lambda: stepper.advance(start, steps), lambda: stepper.trace(start, steps=steps))
+        own, *others = best(
+            in_rust,
+            lambda: stepper.advance(start, steps),
+            lambda: stepper.trace(start, steps=steps),
+        )
     print("| an ensemble, over the same model file from Rust | advance | trace |\n|---|---|---|")
     print(f"| drift | {others[0] / own:.2f} | {others[1] / own:.2f} |\n")
 
@@ -66,25 +74,37 @@ def beside_scipy() -> None:
 
     model, span = cidg.Model.from_file(FILE), 1000.0
     solve: Any = importlib.import_module("scipy.integrate").solve_ivp
-    first, meter = [*START.position, *START.velocity], cidg.Stepper(model, STEP / 16, method="cidg-c6")
+    first, meter = (
+        [*START.position, *START.velocity],
+        cidg.Stepper(model, STEP / 16, method="cidg-c6"),
+    )
 
     def dop853() -> cidg.Ensemble:
         last = solve(rates, (0, span), first, method="DOP853", rtol=1e-9, atol=1e-12).y[:, -1]
         return cidg.Ensemble(last[:3], last[3:])
 
     stepper, exact = cidg.Stepper(model, STEP, method="cidg-b6"), meter.trace(START, until=span)
-    jobs = {"DOP853, rtol = 1e-9": dop853, "CIDG-B6": lambda: stepper.trace(START, until=span)}
+    jobs: dict[str, Callable[[], cidg.Ensemble]] = {
+        "DOP853, rtol = 1e-9": dop853,
+        "CIDG-B6": lambda: stepper.trace(START, until=span),
+    }
     print("\n| drift to t = 1000 | seconds | position error | energy error |\n|---|---|---|---|")
     for (name, job), seconds in zip(jobs.items(), best(*jobs.values())):
         end = job()
-        errors = np.linalg.norm(end.position - exact.position), abs(meter.energy(end) / meter.energy(START) - 1)
+        errors = (
+            np.linalg.norm(end.position - exact.position),
+            abs(meter.energy(end) / meter.energy(START) - 1),
+        )
         print(f"| {name} | {seconds:.2g} | {errors[0]:.0e} | {errors[1]:.0e} |")
 
 
 if __name__ == "__main__":
     ensembles()
     subprocess.run(["cargo", "build", "-q", "--release", "-p", "drift"], cwd=ROOT, check=True)
-    print("| recording every step of one particle, over not recording | trajectory | trace |\n|---|---|---|")
+    print(
+        "| recording every step of one particle, over not recording | trajectory | trace |\n"
+        "|---|---|---|"
+    )
     recording("a model file", cidg.Model.from_file(FILE))
     recording("ready-made", cidg.Model.ready_made("drift"))
     recording("a Rust library", cidg.Model(ROOT / "target/release/libdrift.so", "drift"))

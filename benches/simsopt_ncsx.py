@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times a 5 keV proton in NCSX for 2,000 gyrations, beside SIMSOPT. It needs `pip install simsopt`.
 
-Each code has its own table of the same coils, and its error is that against its own converged orbit.
+Each code has its own table of the same coils, and is judged by its own converged orbit.
 SIMSOPT runs at its default tolerance, and cidg with the longest step that errs no more.
 """
 
@@ -64,7 +64,9 @@ def main() -> None:
     theirs, first = {}, {}
     for name, mode, finest in ("orbit", "full", 1e-12), ("centre", "gc_vac", 1e-11):
         converged = trace(field, start, span, mode, finest)[1]
-        seconds, rows = min((trace(field, start, span, mode, 1e-9) for _ in range(5)), key=lambda it: it[0])
+        seconds, rows = min(
+            (trace(field, start, span, mode, 1e-9) for _ in range(5)), key=lambda it: it[0]
+        )
         theirs[name] = seconds, np.linalg.norm(rows[-1, 1:4] - converged[-1, 1:4])
         first[name] = rows[0, 1:]
     numbers = [span, *first["orbit"], *first["centre"], theirs["orbit"][1], theirs["centre"][1]]
@@ -72,7 +74,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "ncsx.toml")
         model.write_text(MODEL)
-        fields.coils_to_makegrid(Path(folder, "coils.ncsx"), curves, currents, nfp=periods, stellsym=True)
+        fields.coils_to_makegrid(
+            Path(folder, "coils.ncsx"), curves, currents, nfp=periods, stellsym=True
+        )
         command = ["cargo", "bench", "-q", "--bench", "tables", "--", str(model)]
         command += [repr(float(number)) for number in numbers]
         ours = subprocess.check_output(command, cwd=Path(__file__).parent, text=True)

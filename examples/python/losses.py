@@ -18,11 +18,18 @@ def prepare(count: int) -> tuple[cidg.Stepper, cidg.Ensemble]:
     radius, height = np.meshgrid(r, z, indexing="ij")
     field = (-0.1 * radius * height, 0, 0.1 * (1 + height**2))
     # With a step of its own, no particle's result depends on the others in its share.
-    stepper = cidg.Stepper(cidg.Model.from_grid(r=r, z=z, magnetic_field=field), 1e-8, species="proton", method="cidg-b")
+    stepper = cidg.Stepper(
+        cidg.Model.from_grid(r=r, z=z, magnetic_field=field),
+        1e-8,
+        species="proton",
+        method="cidg-b",
+    )
     return stepper, stepper.launch([0.1, 0, 0], temperature=500, count=count)
 
 
-def trace_on(client: Any, stepper: cidg.Stepper, start: cidg.Ensemble, share: int) -> NDArray[np.void]:
+def trace_on(
+    client: Any, stepper: cidg.Stepper, start: cidg.Ensemble, share: int
+) -> NDArray[np.void]:
     everywhere = client.scatter(stepper, broadcast=True)
     shares = [start[first : first + share] for first in range(0, len(start), share)]
     jobs = [client.submit(cidg.Stepper.trace, everywhere, each, **COURSE) for each in shares]

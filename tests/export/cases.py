@@ -16,7 +16,9 @@ STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 
 
 def run(*command, stdin=b"", cwd=WORK, succeeds=True):
-    done = subprocess.run(list(map(str, command)), input=stdin, cwd=cwd, capture_output=True, check=False)
+    done = subprocess.run(
+        list(map(str, command)), input=stdin, cwd=cwd, capture_output=True, check=False
+    )
     assert (done.returncode == 0) == succeeds, f"{command}\n{done.stderr.decode()[:3000]}"
     return done.stdout if succeeds else done.stderr.decode()
 
@@ -77,7 +79,9 @@ def table(**options):
     potential[0, 0, 0] = np.nan
     r, h = np.meshgrid(np.linspace(0, 3, 7), z, indexing="ij")
     model = cidg.Model.from_grid(x=x, y=y, z=z, potential=potential)
-    model += cidg.Model.from_grid(r=r[:, 0], z=z, magnetic_field=(-0.2 * r * h, 0.1 * r, 4 + 0.2 * h * h))
+    model += cidg.Model.from_grid(
+        r=r[:, 0], z=z, magnetic_field=(-0.2 * r * h, 0.1 * r, 4 + 0.2 * h * h)
+    )
     stepper = cidg.Stepper(model, 0.1, **options)
     return stepper, stepper.launch([0.4, 0.3, 0.1], energy=0.3, count=5)
 
@@ -86,7 +90,9 @@ def coils(**keys):
     path = WORK / "coils.square"
     corners = [(3, 3), (-3, 3), (-3, -3), (3, -3)]
     rows = "".join(f"{x} {y} 0 1e7\n" for x, y in corners)
-    path.write_text(f"periods 4\nbegin filament\nmirror NIL\n{rows}3 3 0 0 1 Square\n4 0 1 1e7 2 Ring\nend\n")
+    path.write_text(
+        f"periods 4\nbegin filament\nmirror NIL\n{rows}3 3 0 0 1 Square\n4 0 1 1e7 2 Ring\nend\n"
+    )
     stepper = cidg.Stepper(cidg.Model.from_coils(path, **keys), 0.05, method="cidg-b")
     return stepper, stepper.launch([-1, 0.01, 0.3], energy=0.01, count=5)
 
@@ -94,7 +100,9 @@ def coils(**keys):
 def across_a_cut():
     """A periodic table of U, with orbits over the negative x axis, where the angle jumps."""
     ring = {"R": (0.3, 2, 12), "z": (-1, 1, 8), "periods": 2, "planes": 16}
-    model = cidg.Model.from_formulas(potential="0.1 * x * y + z^2", magnetic_field=[0, 0, 3], tabulate=ring)
+    model = cidg.Model.from_formulas(
+        potential="0.1 * x * y + z^2", magnetic_field=[0, 0, 3], tabulate=ring
+    )
     stepper = cidg.Stepper(model, 0.1)
     return stepper, stepper.launch([-1, 0.01, 0.1], energy=0.1, count=5)
 
@@ -104,7 +112,10 @@ def formulas(step, position, velocity, method="cidg-c", **keys):
     return stepper, cidg.Ensemble([position], [velocity])
 
 
-NAMES = "drift quartic banana transit penning penning-anharmonic paul mirror dipole belt harris shock solovev alpha loops"
+NAMES = (
+    "drift quartic banana transit penning penning-anharmonic paul "
+    "mirror dipole belt harris shock solovev alpha loops"
+)
 MAKERS = {name: functools.partial(ready_made, name) for name in NAMES.split()} | {
     "banana-b": lambda: ready_made("banana", method="cidg-b"),
     "drift-b4": lambda: ready_made("drift", method="cidg-b4"),
@@ -113,12 +124,32 @@ MAKERS = {name: functools.partial(ready_made, name) for name in NAMES.split()} |
     "table": table,
     "table-centre": lambda: table(guiding_centre=True),
     "coils": coils,
-    "coils-tabulated": lambda: coils(tabulate={"R": (0.5, 1.5, 9), "z": (-1, 2, 16), "periods": 4, "planes": 8}),
+    "coils-tabulated": lambda: coils(
+        tabulate={"R": (0.5, 1.5, 9), "z": (-1, 2, 16), "periods": 4, "planes": 8}
+    ),
     "cut": across_a_cut,
-    "axis": lambda: formulas(0.1, [0, 0, 0.2], [0, 0, 0.3], potential="R + z^4", vector_potential=["-y * (1 + R)", "x * (1 + R)", 0]),
-    "long-steps": lambda: (*formulas(0.9, [0, 1, 0], [0.5, 0.1, 0], potential="x^4 + y^4", magnetic_field=[0, 0, 1]), 5),
-    "jump": lambda: formulas(0.3, [0.01, 0, 0], [-0.3, 0.4, 0], magnetic_field=[0, 0, "if(x > 0, 1, 3)"]),
-    "names": lambda: formulas(0.1, [0.3, 0, 0], [0, 0.4, 0], potential="long * half + ω * sqrt", definitions={"half": "x^2", "sqrt": "y^4"}, parameters={"long": 1, "ω": 2}),
+    "axis": lambda: formulas(
+        0.1,
+        [0, 0, 0.2],
+        [0, 0, 0.3],
+        potential="R + z^4",
+        vector_potential=["-y * (1 + R)", "x * (1 + R)", 0],
+    ),
+    "long-steps": lambda: (
+        *formulas(0.9, [0, 1, 0], [0.5, 0.1, 0], potential="x^4 + y^4", magnetic_field=[0, 0, 1]),
+        5,
+    ),
+    "jump": lambda: formulas(
+        0.3, [0.01, 0, 0], [-0.3, 0.4, 0], magnetic_field=[0, 0, "if(x > 0, 1, 3)"]
+    ),
+    "names": lambda: formulas(
+        0.1,
+        [0.3, 0, 0],
+        [0, 0.4, 0],
+        potential="long * half + ω * sqrt",
+        definitions={"half": "x^2", "sqrt": "y^4"},
+        parameters={"long": 1, "ω": 2},
+    ),
 }
 
 

@@ -10,7 +10,10 @@ from cases import CORPUS, HERE, MAKERS, ROOT, STRICT, WORK, case, case_of, formu
 import cidg
 
 # One compiler never fuses, and the other wherever it can.
-BUILDS = [("gcc", "-std=c99", "-O1"), ("clang", "-std=c99", "-O1", "-march=native", "-ffp-contract=fast")]
+BUILDS = [
+    ("gcc", "-std=c99", "-O1"),
+    ("clang", "-std=c99", "-O1", "-march=native", "-ffp-contract=fast"),
+]
 
 
 def test_the_corpus_is_there():
@@ -66,7 +69,9 @@ def test_where_a_part_overflows_the_energy_is_still_kept():
 
 
 def test_a_step_that_fails_says_why_and_changes_nothing():
-    stepper, _ = formulas(0.1, [0, 0, 0], [0, 0, 0], potential="if(x > 1, 9, 0) + 1 / y + sqrt(1 - z)")
+    stepper, _ = formulas(
+        0.1, [0, 0, 0], [0, 0, 0], potential="if(x > 1, 9, 0) + 1 / y + sqrt(1 - z)"
+    )
     starts = [[np.nan, 1, 0, 0, 0, 0], [0, 0, 0, 1, 1, 0], [0, 9, 0.5, 0, 0, 1]]
     starts = np.array(starts, float)
     own = case_of("failures", stepper, cidg.Ensemble(starts[:, :3], starts[:, 3:]))
@@ -76,7 +81,9 @@ def test_a_step_that_fails_says_why_and_changes_nothing():
 
     own = case_of("leaving", table()[0], cidg.Ensemble([[0, 0, 0], [9, 0, 0]], [0, 0, 9]))
     assert own.results(own.build("gcc", "-O1"))[:, 6].tolist() == [cidg.Status.OUTSIDE_TABLE] * 2
-    own = case_of("too-fast", MAKERS["quartic-relativistic"]()[0], cidg.Ensemble([[0, 1, 0]], [2, 0, 0]))
+    own = case_of(
+        "too-fast", MAKERS["quartic-relativistic"]()[0], cidg.Ensemble([[0, 1, 0]], [2, 0, 0])
+    )
     assert own.results(own.build("gcc", "-O1"))[0, 6] == cidg.Status.FASTER_THAN_LIGHT
 
 
@@ -93,20 +100,48 @@ def test_headers_stand_together_and_take_parameters_and_data_from_the_host():
     (WORK / "trap_b.h").write_text(cidg.Stepper(trap, method="cidg-b").export("trap_b"))
     stepper = table()[0]
     (WORK / "map.h").write_text(stepper.export("map", data=WORK / "map.bin"))
-    run("gcc", "-std=c99", *STRICT, "-I", WORK, "-I", ROOT / "bindings/c", HERE / "together.c", "-o", "together", "-lm")
+    run(
+        "gcc",
+        "-std=c99",
+        *STRICT,
+        "-I",
+        WORK,
+        "-I",
+        ROOT / "bindings/c",
+        HERE / "together.c",
+        "-o",
+        "together",
+        "-lm",
+    )
     printed = [float(word) for word in run(WORK / "together").split()]
     fields = stepper.fields([0.1, 0.2, 0.3])
-    expected = [3 * np.exp(0.1), np.exp(0.1), 1, fields.potential, *fields.electric_field, *fields.magnetic_field]
+    expected = [
+        3 * np.exp(0.1),
+        np.exp(0.1),
+        1,
+        fields.potential,
+        *fields.electric_field,
+        *fields.magnetic_field,
+    ]
     np.testing.assert_allclose(printed, expected, rtol=1e-13)
 
 
 def test_the_page_shows_the_example_and_its_commands_work():
-    page = (ROOT / "docs/linking.md").read_text().partition("## A stepper as plain C")[2].partition("\n## ")[0]
+    page = (
+        (ROOT / "docs/linking.md")
+        .read_text()
+        .partition("## A stepper as plain C")[2]
+        .partition("\n## ")[0]
+    )
     shown = re.findall(r"\]\(\.\./(examples/export/\S+)\):\n\n```\w+\n(.*?)```", page, re.DOTALL)
     assert len(shown) == 3
     assert all(code == (ROOT / name).read_text() for name, code in shown)
     script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
-    printed = re.findall(r"first particle: (\S+) (\S+)", run("bash", "-euc", script, cwd=ROOT).decode())
-    stepper = cidg.Stepper(cidg.Model.from_file(ROOT / "examples/link/drift.toml"), 0.3, parameters={"strength": 0.02})
+    printed = re.findall(
+        r"first particle: (\S+) (\S+)", run("bash", "-euc", script, cwd=ROOT).decode()
+    )
+    stepper = cidg.Stepper(
+        cidg.Model.from_file(ROOT / "examples/link/drift.toml"), 0.3, parameters={"strength": 0.02}
+    )
     expected = stepper.advance(cidg.Ensemble([0, 1, 0], [0.1, 0, 0]), 1000).position[:2]
     np.testing.assert_allclose(np.array(printed, float), [expected] * 2, atol=1e-12)

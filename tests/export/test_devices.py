@@ -30,7 +30,10 @@ def compile_cuda(source, folder):
         ctypes.CDLL(str(builtins))
     nvrtc = ctypes.CDLL(str(next(package.glob("lib/libnvrtc.so.*"))))
     program, size = ctypes.c_void_p(), ctypes.c_size_t()
-    assert nvrtc.nvrtcCreateProgram(ctypes.byref(program), source.encode(), b"k.cu", 0, None, None) == 0
+    assert (
+        nvrtc.nvrtcCreateProgram(ctypes.byref(program), source.encode(), b"k.cu", 0, None, None)
+        == 0
+    )
     options = (ctypes.c_char_p * 2)(f"-I{folder}".encode(), b"--gpu-architecture=sm_80")
     status = nvrtc.nvrtcCompileProgram(program, 2, options)
     nvrtc.nvrtcGetProgramLogSize(program, ctypes.byref(size))

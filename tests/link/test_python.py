@@ -200,7 +200,9 @@ def old(request, monkeypatch):
 
 def test_old_pickles_load(old):
     assert len(old) == 11
-    assert all(type(each) is getattr(cidg, name) and name in cidg.__all__ for name, each in old.items())
+    assert all(
+        type(each) is getattr(cidg, name) and name in cidg.__all__ for name, each in old.items()
+    )
     stepper, start = old["Stepper"], cidg.Ensemble([[0, 1, 0], [0, 2, 0]], [0.1, 0, 0])
     assert (stepper.charge_to_mass, stepper.parameters) == (-1.5, {"strength": 0.02})
     assert old["Model"].parameters == ("strength",)
@@ -215,7 +217,8 @@ def test_old_pickles_load(old):
 def test_no_class_takes_a_setting_that_it_would_ignore(old):
     settable = [each for each in old.values() if not isinstance(each, cidg.Error)]
     for each in pickle.loads(pickle.dumps(settable)):
-        for name in ["depth", "advance", "step_size", "position"]:
+        known = [name for name in dir(each) if len(name) > 4 and name[0] != "_"]
+        for name in known + [name + "s" for name in known]:
             with pytest.raises(AttributeError):
                 setattr(each, name, 5)
 
@@ -261,16 +264,22 @@ def test_a_library_is_traced_summed_and_verified():
     ends = stepper.trace(START[good], steps=STEPS)
     assert_same_bits(table(stepper, ends), expected[good])
     assert stepper.verify([(-0.5, 0.5)] * 3) and "self.wall" in MIRROR.outline()
-    both = cidg.Stepper(pickle.loads(pickle.dumps(DRIFT + MIRROR)), parameters={"strength": 4, "wall": 9})
+    both = cidg.Stepper(
+        pickle.loads(pickle.dumps(DRIFT + MIRROR)), parameters={"strength": 4, "wall": 9}
+    )
     assert both.fields([0, 2, 0]).potential == pytest.approx(2.03)
-    centre = cidg.Stepper(DRIFT, 0.3, guiding_centre=True).advance(cidg.Ensemble([0, 1, 0], [0, 0, 0]), 1)
+    centre = cidg.Stepper(DRIFT, 0.3, guiding_centre=True).advance(
+        cidg.Ensemble([0, 1, 0], [0, 0, 0]), 1
+    )
     assert centre.position[0] == pytest.approx(0.003, rel=1e-4)
 
 
 def test_a_library_of_the_first_version_still_steps(tmp_path):
     path, source = tmp_path / "libold.so", Path(__file__).parent / "hosts/first_version.c"
     run("cc", "-shared", "-fPIC", f"-I{ROOT}/bindings/c", source, DRIFT.path, "-o", path)
-    stepper = cidg.Stepper(cidg.Model(path, "old"), 0.3, charge_to_mass=-1.5, parameters={"strength": 0.02})
+    stepper = cidg.Stepper(
+        cidg.Model(path, "old"), 0.3, charge_to_mass=-1.5, parameters={"strength": 0.02}
+    )
     end = stepper.trajectory(START, STEPS, every=9, check=False).end
     assert_same_bits(table(stepper, end), reference("drift"))
     assert stepper.fields([0, 2, 0]).electric_field[1] == pytest.approx(0.005)

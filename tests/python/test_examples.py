@@ -35,13 +35,20 @@ def test_the_notebook_draws_and_answers_the_tutorial(tmp_path):
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
     printed = "".join(output.get("text", "") for output in outputs)
     with_plug, without = re.findall(r"(\d+)% escape", printed)
-    assert f"from about {without} % to about {with_plug} %" in (ROOT / "docs/tutorial.md").read_text()
+    assert (
+        f"from about {without} % to about {with_plug} %" in (ROOT / "docs/tutorial.md").read_text()
+    )
 
 
 def test_two_workers_give_the_bits_of_one_process():
     study = runpy.run_path(ROOT / "examples/python/losses.py")
     stepper, start = study["prepare"](200)
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         table = study["trace_on"](client, stepper, start, 37)
     alone = stepper.trace(start, **study["COURSE"])

@@ -13,6 +13,7 @@ import cidg
 
 POINTS = np.random.default_rng(1).uniform(-0.9, 0.9, (40, 3))
 X, Y, Z = POINTS.T
+STACK = np.array([-0.5, 0, 0.5])
 
 
 def fields(model, points=POINTS, time=0.0, **options):
@@ -42,6 +43,9 @@ def accumulate(x, y, z):
         lambda x, y, z: np.sum(np.array([x, y, z]) ** 2 * np.arange(3)) + np.float32(0.1) * x,
         lambda x, y, z: np.dot(np.stack([x, y, z]), np.cross([x, 1, y], [0, z, 2.0])),
         lambda x, y, z: np.sum(np.exp(-((x - np.linspace(-1, 1, 5)) ** 2))) + np.zeros_like(x),
+        lambda x, y, z: np.sum(z > STACK) + np.mean(x > STACK) + (y > 0).astype(float),
+        lambda x, y, z: np.sum(np.where(z > STACK, z - STACK, 0) + np.clip(x * STACK, 0, 0.1)),
+        np.vectorize(lambda x1, x2, x3: x1 * x2 - x3),
         lambda x, y, z, size=3: size,
         accumulate,
     ],
@@ -156,7 +160,9 @@ def test_a_grid_has_a_cubic_exactly():
     assert np.isnan(fields(grid(), [2, 0, 0]).potential)
     r, z = np.linspace(0, 2, 5), np.linspace(-1, 1, 4)
     ring = cidg.Model.from_grid(r=r, z=z, magnetic_field=(0, np.outer(r, z), 1))
-    np.testing.assert_allclose(fields(ring).magnetic_field.T, [-Y * Z, X * Z, 1 + 0 * X], atol=1e-14)
+    np.testing.assert_allclose(
+        fields(ring).magnetic_field.T, [-Y * Z, X * Z, 1 + 0 * X], atol=1e-14
+    )
     with pytest.raises(cidg.ArgumentError, match=r"shape \(5, 4\)"):
         cidg.Model.from_grid(r=r, z=z, potential=np.zeros((4, 5)))
 
@@ -187,7 +193,9 @@ def test_models_add_and_share_a_parameter():
     slope = cidg.Model.from_formulas(potential="strength * z", parameters={"strength": 0.01})
     model = sum([cidg.Model.ready_made("drift"), grid(), slope])
     exact = 3 / np.hypot(X, Y) + cubic(X, Y, Z) + 3 * Z
-    np.testing.assert_allclose(fields(model, parameters={"strength": 3}).potential, exact, rtol=1e-13)
+    np.testing.assert_allclose(
+        fields(model, parameters={"strength": 3}).potential, exact, rtol=1e-13
+    )
     assert repr(model) == "<cidg.Model of drift + grid + formulas, with the parameters strength>"
     with pytest.raises(cidg.ArgumentError, match="both models have a parameter 'strength'"):
         slope + cidg.Model.from_formulas(potential="strength", parameters={"strength": 2})
@@ -202,7 +210,10 @@ def test_a_pickle_needs_no_file(tmp_path, equilibrium):
     path.unlink(), equilibrium.unlink()
     copy = pickle.loads(pickle.dumps(stepper))
     assert repr(copy) == repr(stepper)
-    assert copy.trace(start, steps=50).table.tobytes() == stepper.trace(start, steps=50).table.tobytes()
+    assert (
+        copy.trace(start, steps=50).table.tobytes()
+        == stepper.trace(start, steps=50).table.tobytes()
+    )
 
 
 def test_the_first_pickles_of_models_by_value_load():
@@ -211,3 +222,20 @@ def test_the_first_pickles_of_models_by_value_load():
     np.testing.assert_allclose(stepper.fields(POINTS).potential, exact, rtol=1e-13)
     assert (ends.reason.tolist(), ends.time.tolist(), len(ends.samples)) == (["ok"], [0.02], 3)
     assert stepper.advance(ends, 1).time == pytest.approx(0.03)
+
+
+@pytest.mark.parametrize(
+    ("potential", "parameters", "words"),
+    [
+        (lambda pos, B0, L: B0 * np.sum(pos) / L, {}, "give any parameters"),
+        (lambda r, angle, z: r, {}, "Cartesian"),
+        (lambda x, y, z, k=2: k * x, {"K": 7}, "no function takes the parameter 'K'"),
+        (lambda x, y, z, c: x, {"c": [1, 2]}, "not one number"),
+        (lambda x, y, z: (x > 0) + (y > 0), {}, "ambiguous"),
+        (lambda x, y, z: np.nan_to_num(np.sin(x) / x), {}, "np.where"),
+        (lambda r: np.zeros(3).__iadd__(r)[0], {}, "a = a \\+ b"),
+    ],
+)
+def test_a_function_that_would_be_misread_is_refused(potential, parameters, words):
+    with pytest.raises(cidg.ArgumentError, match=words):
+        cidg.Model.from_functions(potential=potential, parameters=parameters)

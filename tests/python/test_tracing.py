@@ -41,7 +41,17 @@ def test_samples_crossings_and_reflections_go_into_pandas():
     np.testing.assert_allclose(samples.z, 2 - 2 * ((samples.time + 1) % 2 - 1) ** 2, atol=1e-9)
     np.testing.assert_array_equal(samples.time, np.arange(12) / 2)
     np.testing.assert_allclose(crossings.time, [2, 4], rtol=1e-9)
-    assert list(pd.DataFrame(ends.table)) == "x,y,z,vx,vy,vz,time,status,energy_error".split(",")
+    assert list(pd.DataFrame(ends.table)) == [
+        "x",
+        "y",
+        "z",
+        "vx",
+        "vy",
+        "vz",
+        "time",
+        "status",
+        "energy_error",
+    ]
     assert ends.position.shape == (3,)
 
 
@@ -49,10 +59,20 @@ def test_samples_crossings_and_reflections_go_into_pandas():
     ("name", "flags", "options", "source"),
     [
         ("mirror", "--count 40 --temperature 500", {}, {"count": 40, "temperature": 500}),
-        ("dipole", "--count 5 --pitch 20 --adaptive", {"adaptive": True}, {"count": 5, "pitch_degrees": 20}),
+        (
+            "dipole",
+            "--count 5 --pitch 20 --adaptive",
+            {"adaptive": True},
+            {"count": 5, "pitch_degrees": 20},
+        ),
         ("belt", "--energy 3e6", {}, {"energy": 3e6}),
         ("paul", "--count 3 --seed 7", {}, {"count": 3, "seed": 7}),
-        ("penning", "--species electron --energy 1e5 --relativistic", {"species": "electron", "relativistic": True}, {"energy": 1e5}),
+        (
+            "penning",
+            "--species electron --energy 1e5 --relativistic",
+            {"species": "electron", "relativistic": True},
+            {"energy": 1e5},
+        ),
     ],
 )
 def test_the_tables_are_those_of_the_command(command, tmp_path, name, flags, options, source):
@@ -60,7 +80,7 @@ def test_the_tables_are_those_of_the_command(command, tmp_path, name, flags, opt
     command("run", name, *flags.split(), *files.split())
     stepper = cidg.Stepper(cidg.Model.ready_made(name), threads=2, **options)
     ends = stepper.trace(stepper.launch(**source), steps=300, every=50, diagnostics=True)
-    expected = pd.read_csv(tmp_path / "ends.csv", float_precision="round_trip")
+    expected = pd.read_csv(tmp_path / "ends.csv")
     pd.testing.assert_frame_equal(pd.DataFrame(ends.table), expected, check_exact=True)
     orbit = pd.DataFrame(np.load(tmp_path / "orbit.npy"))
     orbit["particle"] -= 1
@@ -95,7 +115,9 @@ def test_each_particle_has_its_own_time_however_the_steps_are_split():
 
 
 def test_a_guiding_centre_drifts_across_the_fields():
-    stepper = cidg.Stepper(UNIFORM + cidg.Model.from_formulas(potential="-0.1 * y"), 50, guiding_centre=True)
+    stepper = cidg.Stepper(
+        UNIFORM + cidg.Model.from_formulas(potential="-0.1 * y"), 50, guiding_centre=True
+    )
     given = cidg.Ensemble.guiding_centres([0, -2, 0], 0.5, 2)
     for start in given, cidg.Ensemble([0, 0, 0], [2, 0, 0.5]):
         for end in stepper.trace(start, until=100), stepper.advance(start, 2):
@@ -119,7 +141,9 @@ def test_an_equilibrium_has_a_limiter_and_plots(equilibrium):
     assert len(axes.lines) == 7
     np.testing.assert_array_equal(axes.lines[0].get_ydata(), first["z"])
     np.testing.assert_array_equal(ends.plot_energy().lines[0].get_ydata(), first["energy_error"])
-    assert len(ends.plot_section("phi", "z").collections[0].get_offsets()) == len(ends.crossings) > 0
+    assert (
+        len(ends.plot_section("phi", "z").collections[0].get_offsets()) == len(ends.crossings) > 0
+    )
 
 
 def test_doubts_and_failures_are_told_in_python_s_words():
@@ -190,3 +214,34 @@ except KeyboardInterrupt:
             assert child.communicate(timeout=60)[0] == b"interrupted\n"
         finally:
             child.kill()
+
+
+WELL = cidg.Model.from_formulas(
+    potential="depth * z^2", magnetic_field=[0, 0, 1], parameters={"depth": 200}
+)
+
+
+def test_a_step_that_is_too_long_for_a_well_warns():
+    with pytest.warns(cidg.Caution, match="too long to follow the fields"):
+        cidg.Stepper(WELL).trace(cidg.Ensemble([0, 0, 1], [0, 0, 0]), until=2)
+
+
+def test_some_of_the_ends_keep_their_reasons():
+    start = cidg.Ensemble([[0, 0, 0.1], [0, 0, 1]], [0, 0, 0])
+    ends = cidg.Stepper(WELL, 0.001).trace(start, until=1, walls="z < -0.5")
+    assert ends[ends.lost].reason.tolist() == ["wall:z<-0.5"]
+    assert ends[0].reason == "ok"
+
+
+def test_a_label_can_be_set_but_no_setting():
+    stepper = cidg.Stepper(WELL, 0.001)
+    stepper.label = "deep"
+    assert stepper.label == "deep"
+    for name in ["depth", "threads", "stepsize"]:
+        with pytest.raises(AttributeError, match=name):
+            setattr(stepper, name, 5)
+
+
+def test_a_charge_in_coulombs_is_refused():
+    with pytest.raises(cidg.ArgumentError, match="elementary charges"):
+        cidg.Stepper(WELL, mass=1, charge=1.6e-19)

@@ -1,4 +1,4 @@
-"""Writes model files. Every model that Python makes is one, so there is one language to check and to keep."""
+"""Writes model files. Every model that Python makes is one, so there is one language to keep."""
 
 from __future__ import annotations
 
@@ -44,7 +44,10 @@ def document(entries: Mapping[str, Any]) -> str:
     names = fresh_names([*plain["parameters"], *plain["definitions"]])
     texts, definitions = spell(symbols, names)
     formulas = {symbol.serial: text for symbol, text in zip(symbols, texts)}
-    tables = {"parameters": plain.pop("parameters"), "definitions": plain.pop("definitions") | definitions}
+    tables = {
+        "parameters": plain.pop("parameters"),
+        "definitions": plain.pop("definitions") | definitions,
+    }
     lines = _pairs(plain, formulas)
     for heading, table in tables.items():
         lines += [f"[{heading}]", *_pairs(table, formulas)] if table else []
@@ -82,15 +85,25 @@ def grid(
     if list(nodes) not in (["x", "y", "z"], ["x", "y"], ["r", "z"]):
         raise ArgumentError("give the nodes of x, y and z, or of x and y, or of r and z")
     for name, axis in nodes.items():
-        if axis.ndim != 1 or axis.size < 2 or not (np.all(np.diff(axis) > 0) or np.all(np.diff(axis) < 0)):
-            raise ArgumentError(f"{name} must be two or more nodes in order, on one axis: leave out meshgrid")
+        if (
+            axis.ndim != 1
+            or axis.size < 2
+            or not (np.all(np.diff(axis) > 0) or np.all(np.diff(axis) < 0))
+        ):
+            raise ArgumentError(
+                f"{name} must be two or more nodes in order, on one axis: leave out meshgrid"
+            )
     mesh = np.meshgrid(*nodes.values(), indexing="ij", copy=False)
     components = ["r", "phi", "z"] if "r" in nodes else ["x", "y", "z"]
     sources, files = [], {}
     for role, given in quantities.items():
         if given is None:
             continue
-        symbol, unit = {"potential": ("V", "V"), "magnetic_field": ("B", "T"), "electric_field": ("E", "V/m")}[role]
+        symbol, unit = {
+            "potential": ("V", "V"),
+            "magnetic_field": ("B", "T"),
+            "electric_field": ("E", "V/m"),
+        }[role]
         parts = [""] if role == "potential" else components
         columns = [f"{name} [m]" for name in nodes] + [f"{symbol}{part} [{unit}]" for part in parts]
         content = io.BytesIO()
@@ -106,11 +119,24 @@ def grid(
 def _components(given: Any, role: str, shape: tuple[int, ...]) -> list[Doubles]:
     if role == "potential":
         parts = [as_doubles(given, role)]
-    elif isinstance(given, tuple) or (isinstance(given, list) and any(isinstance(it, np.ndarray) for it in given)):
-        parts = [as_doubles(it, role) if np.ndim(it) else np.full(shape, as_doubles(it, role)) for it in given]
+    elif isinstance(given, tuple) or (
+        isinstance(given, list) and any(isinstance(it, np.ndarray) for it in given)
+    ):
+        parts = [
+            as_doubles(it, role) if np.ndim(it) else np.full(shape, as_doubles(it, role))
+            for it in given
+        ]
     else:
         parts = list(np.moveaxis(np.atleast_1d(as_doubles(given, role)), -1, 0))
-    if len(parts) != (1 if role == "potential" else 3) or any(part.shape != shape for part in parts):
-        wanted = str(shape) if role == "potential" else f"{(*shape, 3)}, or be a tuple of three components"
-        raise ArgumentError(f'{role} must have the shape {wanted}, as from meshgrid with indexing="ij"')
+    if len(parts) != (1 if role == "potential" else 3) or any(
+        part.shape != shape for part in parts
+    ):
+        wanted = (
+            str(shape)
+            if role == "potential"
+            else f"{(*shape, 3)}, or be a tuple of three components"
+        )
+        raise ArgumentError(
+            f'{role} must have the shape {wanted}, as from meshgrid with indexing="ij"'
+        )
     return parts

@@ -126,7 +126,9 @@ class Ensemble(Sealed):
         if is_centre:
             return _derived(np.concatenate([held[..., 2:], self._vectors[3, ..., 1:]], axis=-1))
         if slowness:
-            return _derived(held / np.hypot(1, slowness * np.linalg.norm(held, axis=-1, keepdims=True)))
+            return _derived(
+                held / np.hypot(1, slowness * np.linalg.norm(held, axis=-1, keepdims=True))
+            )
         return held
 
     @property
@@ -172,7 +174,10 @@ class Ensemble(Sealed):
     def __getitem__(self, index: Any) -> Ensemble:
         """A copy of some particles, with their carries, chosen as in a NumPy array of `shape`."""
         key = index if isinstance(index, tuple) else (index,)
-        vectors, clock = [each[(*key, slice(None))] for each in self._vectors], self._clock[(*key, slice(None))]
+        vectors, clock = (
+            [each[(*key, slice(None))] for each in self._vectors],
+            self._clock[(*key, slice(None))],
+        )
         return self._like(vectors, clock, self._status[key], self._steps_taken[key])
 
     @staticmethod
@@ -207,7 +212,9 @@ class Ensemble(Sealed):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # The first release had no time, and only slow particles.
-        self.__dict__.update({"_clock": np.zeros((*state["_status"].shape, 2)), "_form": _SLOW} | state)
+        self.__dict__.update(
+            {"_clock": np.zeros((*state["_status"].shape, 2)), "_form": _SLOW} | state
+        )
 
     def __repr__(self) -> str:
         stopped, (slowness, is_centre) = np.count_nonzero(self._status), self._form
@@ -232,7 +239,9 @@ class Trajectory:
     def _particles(self) -> Ensemble:
         if self._rest is None:
             return Ensemble(self.position, self.velocity)
-        particles = Ensemble(self.position, self._rest[0], time=np.nan_to_num(self._rest[1, ..., 0]))
+        particles = Ensemble(
+            self.position, self._rest[0], time=np.nan_to_num(self._rest[1, ..., 0])
+        )
         particles._form = self.end._form
         return particles
 

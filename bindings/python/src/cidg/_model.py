@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _documents, _functions, _library, _native, _parts
@@ -47,7 +48,9 @@ class Model(Sealed):
 
     def __init__(self, path: FilePath, name: str) -> None:
         library = Path(path).absolute()
-        self._parts: tuple[Part, ...] = (Part(_library.exported(library, name), "library", library),)
+        self._parts: tuple[Part, ...] = (
+            Part(_library.exported(library, name), "library", library),
+        )
 
     @staticmethod
     def _of(parts: Iterable[Part]) -> Model:
@@ -71,15 +74,26 @@ class Model(Sealed):
     ) -> Model:
         """From functions of `x, y, z`, or of one vector. A field returns its three components.
 
-        A further argument `t` is the time, and any other is the parameter of its name. Each function
-        is called once, with symbols. It may use arithmetic, NumPy's ufuncs, `np.where`, `np.cross`,
-        `np.linalg.norm` and the like, but no `if` on the position and nothing from `math`.
+        A further argument `t` is the time, and any other is the parameter of its name. Each
+        function is called once, with symbols. It may use arithmetic, NumPy's ufuncs, `np.where`,
+        `np.cross`, `np.linalg.norm` and the like, but no `if` on the position and nothing from
+        `math`.
         """
-        given = zip(_documents.FIELDS, [potential, magnetic_field, vector_potential, electric_field])
+        given = zip(
+            _documents.FIELDS, [potential, magnetic_field, vector_potential, electric_field]
+        )
         functions = {role: function for role, function in given if function is not None}
         # This names a mistake in the parameters before a function runs into it.
-        _native.Part.text("parameters", _documents.document({"potential": 0, "parameters": parameters}), {})
-        formulas = {role: _functions.trace(it, role, parameters or {}) for role, it in functions.items()}
+        for name, value in (parameters or {}).items():
+            if np.ndim(value):
+                raise ArgumentError(f"the parameter {name!r} is not one number: give several")
+        _native.Part.text(
+            "parameters", _documents.document({"potential": 0, "parameters": parameters}), {}
+        )
+        formulas = {
+            role: _functions.trace(it, role, parameters or {}) for role, it in functions.items()
+        }
+        _functions.check_all_taken(functions.values(), parameters or {})
         document = _documents.document({**formulas, "parameters": parameters})
         traced = {role: (functions[role], formulas[role]) for role in functions}
         return Model._loaded(_native.Part.text("functions", document, {}), functions=traced)
@@ -99,9 +113,13 @@ class Model(Sealed):
 
         It may use x, y, z, t, R = √(x² + y²), r, phi, the parameters and the definitions.
         """
-        fields = zip(_documents.FIELDS, [potential, magnetic_field, vector_potential, electric_field])
+        fields = zip(
+            _documents.FIELDS, [potential, magnetic_field, vector_potential, electric_field]
+        )
         tables = {"parameters": parameters, "definitions": definitions, "tabulate": tabulate}
-        return Model._loaded(_native.Part.text("formulas", _documents.document(dict(fields) | tables), {}))
+        return Model._loaded(
+            _native.Part.text("formulas", _documents.document(dict(fields) | tables), {})
+        )
 
     @staticmethod
     def from_file(path: FilePath) -> Model:
@@ -120,7 +138,8 @@ class Model(Sealed):
         """From an equilibrium. Its limiter is a wall, and walls and sections may use `psi_n`.
 
         `keys` are those of a source in a model file, such as `poloidal_sign`, and `parameters`,
-        `definitions` and formulas: `potential="5e3 * (1 - min(psi_n, 1))^2"`. Read its `notes` once.
+        `definitions` and formulas: `potential="5e3 * (1 - min(psi_n, 1))^2"`. Read its `notes`
+        once.
         """
         return Model._loaded(_source("geqdsk", path, keys))
 
@@ -151,10 +170,14 @@ class Model(Sealed):
         """Cubic splines through values on the nodes of (x, y, z), (x, y) or (r, z).
 
         `potential[i, j, k]` is at `x[i], y[j], z[k]`, as from `np.meshgrid(..., indexing="ij")`.
-        A field has a last axis of 3, or is a tuple of components: x, y, z, or with r they are r, φ, z.
-        A particle stops beyond the grid, and beside a node that is NaN.
+        A field has a last axis of 3, or is a tuple of components: x, y, z, or with r they are r, φ,
+        z. A particle stops beyond the grid, and beside a node that is NaN.
         """
-        values = {"potential": potential, "magnetic_field": magnetic_field, "electric_field": electric_field}
+        values = {
+            "potential": potential,
+            "magnetic_field": magnetic_field,
+            "electric_field": electric_field,
+        }
         document, files = _documents.grid({"x": x, "y": y, "r": r, "z": z}, values)
         return Model._loaded(_native.Part.text("grid", document, files))
 
@@ -179,6 +202,9 @@ class Model(Sealed):
     def __radd__(self, other: int) -> Model:
         """For `sum(models)`."""
         return self if isinstance(other, int) and other == 0 else NotImplemented
+
+    def _settled(self) -> list[str]:
+        return list(self.parameters)
 
     def _default(self, name: str) -> float | None:
         return next(it.native.default(name) for it in self._parts if name in it.native.parameters())
@@ -234,7 +260,9 @@ class Model(Sealed):
     def __repr__(self) -> str:
         if len(self._parts) == 1 and self._parts[0].kind == "library":
             return f"cidg.Model({str(self.path)!r}, {self.name!r})"
-        parameters = f", with the parameters {', '.join(self.parameters)}" if self.parameters else ""
+        parameters = (
+            f", with the parameters {', '.join(self.parameters)}" if self.parameters else ""
+        )
         return f"<cidg.Model of {self.name}{parameters}>"
 
 

@@ -41,7 +41,9 @@ def restore(kind: str, name: str, *rest: Any) -> Part:
     if kind == "ready-made":
         return Part(_native.Part.ready_made(name), kind)
     text, files = rest
-    digest = hashlib.sha256(repr((name, text, {path: len(it) for path, it in files.items()})).encode())
+    digest = hashlib.sha256(
+        repr((name, text, {path: len(it) for path, it in files.items()})).encode()
+    )
     for content in files.values():
         digest.update(content)
     key = digest.digest()

@@ -30,7 +30,12 @@ def _axes(ax: Any) -> Any:
 
 def _column(table: Table, name: str) -> Doubles:
     x, y, z = (table[axis] for axis in "xyz")
-    derived = {"t": table["time"], "R": np.hypot(x, y), "r": np.hypot(np.hypot(x, y), z), "phi": np.arctan2(y, x)}
+    derived = {
+        "t": table["time"],
+        "R": np.hypot(x, y),
+        "r": np.hypot(np.hypot(x, y), z),
+        "phi": np.arctan2(y, x),
+    }
     columns = {**derived, **{it: table[it] for it in table.dtype.names or ()}}
     if name not in columns:
         raise ArgumentError(f"there is no column {name!r} to plot: {advice(name, columns)}")
@@ -49,7 +54,15 @@ def _frame(ax: Any, across: str, up: str, model: Model | None) -> Any:
         if backdrop := part.native.backdrop():
             (rs, zs), flux, limiter = backdrop
             levels, colours = [0.05, 0.2, 0.4, 0.6, 0.8, 1], ["0.8"] * 5 + ["0.5"]
-            ax.contour(rs, zs, np.reshape(flux, (len(zs), -1)), levels, colors=colours, linewidths=0.8, zorder=1)
+            ax.contour(
+                rs,
+                zs,
+                np.reshape(flux, (len(zs), -1)),
+                levels,
+                colors=colours,
+                linewidths=0.8,
+                zorder=1,
+            )
             ax.plot(*np.transpose(limiter + limiter[:1]), color="black", linewidth=1)
     return ax
 
@@ -64,7 +77,9 @@ def orbits(samples: Table, across: str, up: str, model: Model | None, ax: Any) -
 
 def section(crossings: Table, across: str, up: str, model: Model | None, ax: Any) -> Any:
     points, ax = (_column(crossings, across), _column(crossings, up)), _axes(ax)
-    ax.scatter(*points, s=3, c=crossings["particle"] % 10, cmap="tab10", vmin=0, vmax=9, linewidths=0)
+    ax.scatter(
+        *points, s=3, c=crossings["particle"] % 10, cmap="tab10", vmin=0, vmax=9, linewidths=0
+    )
     return _frame(ax, across, up, model)
 
 

@@ -42,9 +42,14 @@ def compare(
     points = random.uniform(low, high, (_POINTS, 3))
     times = random.uniform(size=_POINTS) * np.logspace(0, -15, _POINTS)
     with np.errstate(all="ignore"):
-        named = [{name: np.float64(it) for name, it in {"t": time, **parameters}.items()} for time in times]
+        named = [
+            {name: np.float64(it) for name, it in {"t": time, **parameters}.items()}
+            for time in times
+        ]
         written = np.array([call(function, role, x, it) for x, it in zip(points, named)], float)
-        traced = np.array([formula(x, time) for x, time in zip(points, times)]).reshape(written.shape)
+        traced = np.array([formula(x, time) for x, time in zip(points, times)]).reshape(
+            written.shape
+        )
         known = np.isfinite(written)
         error = np.max(np.abs(traced - written), where=known, initial=0.0)
     passed = bool(error <= _TOLERANCE * np.max(np.abs(written), where=known, initial=0.0))

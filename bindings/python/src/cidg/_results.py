@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 def as_table(columns: _Columns) -> Table:
     """A view of rows of numbers, with the names of their columns."""
     names, numbers = columns
-    return numbers.view([(name, "i8" if name in ("particle", "section") else "f8") for name in names])
+    return numbers.view(
+        [(name, "i8" if name in ("particle", "section") else "f8") for name in names]
+    )
 
 
 class Ends(Ensemble):
@@ -44,22 +46,32 @@ class Ends(Ensemble):
         reasons = np.array([*outcome["words"], ""])[statuses]
         if (stayed := statuses < 0).any():
             names = {it.value: it.name.lower().replace("_", "-") for it in Status}
-            earlier = np.array([names.get(it, "skip") for it in start._status.flat])
+            earlier = np.array([names.get(it, "skip") for it in start._status.ravel().tolist()])
             if isinstance(start, Ends):
                 earlier = np.where(start._table["status"] == "ok", earlier, start._table["status"])
             reasons = np.where(stayed, earlier, reasons)
         numbers, names_in_order = as_table(outcome["ends"]), list(outcome["ends"][0])
         names_in_order.insert(names_in_order.index("time") + 1, "status")
-        ends._table = np.empty(len(numbers), [(it, reasons.dtype if it == "status" else "f8") for it in names_in_order])
+        ends._table = np.empty(
+            len(numbers), [(it, reasons.dtype if it == "status" else "f8") for it in names_in_order]
+        )
         for name in names_in_order:
             ends._table[name] = reasons if name == "status" else numbers[name]
         ends._samples = as_table(outcome["samples"]) if kept[0] else None
         ends._crossings = as_table(outcome["crossings"]) if kept[1] else None
         return ends
 
+    def __getitem__(self, index: Any) -> Ends:
+        """Some particles with their rows of `table`. Samples and crossings stay with the whole."""
+        part = object.__new__(Ends)
+        part.__dict__.update(super().__getitem__(index).__dict__)
+        part._table = np.array(self._table.reshape(self.shape)[index]).reshape(-1)
+        part._samples = part._crossings = None
+        return part
+
     @property
     def reason(self) -> NDArray[np.str_]:
-        """Why each stopped, in words: "ok", "wall:z<0", "outside-table", "failed:no-convergence"."""
+        """Why each stopped, in words: "ok", "wall:z<0", "failed:no-convergence" and so on."""
         return np.asarray(self._table["status"]).reshape(self.shape)
 
     @property
@@ -81,24 +93,33 @@ class Ends(Ensemble):
     def samples(self) -> Table:
         """The orbits, one particle after another, each with its start and its end."""
         if self._samples is None:
-            raise ArgumentError("no orbit was recorded: give trace one of every, interval and times")
+            raise ArgumentError(
+                "no orbit was recorded: give trace one of every, interval and times, "
+                "and take the samples of all its ends"
+            )
         return self._samples
 
     @property
     def crossings(self) -> Table:
         """The crossings of the sections."""
         if self._crossings is None:
-            raise ArgumentError('no crossing was recorded: give trace sections=["y = 0"] or the like')
+            raise ArgumentError(
+                'no crossing was recorded: give trace sections=["y = 0"] or the like'
+            )
         return self._crossings
 
-    def plot_orbit(self, across: str = "x", up: str = "y", *, model: Model | None = None, ax: Any = None) -> Any:
+    def plot_orbit(
+        self, across: str = "x", up: str = "y", *, model: Model | None = None, ax: Any = None
+    ) -> Any:
         """Draws the samples of the first 8 particles, and returns matplotlib's axes.
 
         An axis is a column, or t, R, r or phi. In (R, z), the equilibrium of `model` is drawn too.
         """
         return _plots.orbits(self.samples, across, up, model, ax)
 
-    def plot_section(self, across: str, up: str, *, model: Model | None = None, ax: Any = None) -> Any:
+    def plot_section(
+        self, across: str, up: str, *, model: Model | None = None, ax: Any = None
+    ) -> Any:
         """Draws all crossings, as `plot_orbit` does the samples."""
         return _plots.section(self.crossings, across, up, model, ax)
 

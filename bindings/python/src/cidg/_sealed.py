@@ -1,18 +1,29 @@
-"""Refuses to set an attribute that nothing would read."""
+"""Refuses to set an attribute that is meant as a setting, and that nothing would read."""
+
+import difflib
 
 
 class Sealed:
-    """A base class for which `stepper.depth = 5` is an error. A user's own subclass is free.
+    """A base class for which `stepper.step_sise = 5` is an error. A label of one's own is not.
 
     `__slots__` would do this neither for exceptions and enums, nor for pickles that hold a dict.
     """
 
     __slots__ = ()
 
+    def _settled(self) -> list[str]:
+        """The names of what was fixed when this was made, besides its attributes."""
+        return []
+
     def __setattr__(self, name: str, value: object) -> None:
         kind = type(self)
         # A property, or a field such as an exception's `args`, decides for itself.
-        is_known = name.startswith("_") or hasattr(getattr(kind, name, None), "__set__")
-        if not is_known and kind.__module__.startswith(f"{__package__}."):
-            raise AttributeError(f"cidg.{kind.__name__} has no attribute {name!r} that can be set")
+        is_free = name.startswith("_") or hasattr(getattr(kind, name, None), "__set__")
+        if not is_free and kind.__module__.startswith(f"{__package__}."):
+            known = [it for it in dir(kind) if not it.startswith("_")] + self._settled()
+            for close in difflib.get_close_matches(name, known, 1, cutoff=0.75):
+                raise AttributeError(
+                    f"cidg.{kind.__name__} has no attribute {name!r} that can be set, "
+                    f"and that would not change its {close!r}"
+                )
         super().__setattr__(name, value)

@@ -15,7 +15,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native, _report
-from ._arguments import Doubles, advice, as_vectors, at_most_one, box, finite, flag, text, whole, within
+from ._arguments import (
+    Doubles,
+    advice,
+    as_vectors,
+    at_most_one,
+    box,
+    finite,
+    flag,
+    text,
+    whole,
+    within,
+)
 from ._ensemble import Ensemble, Fields, Status, Trajectory
 from ._errors import ArgumentError, Caution, ParticleError
 from ._functions import conditions
@@ -36,12 +47,18 @@ def _double(value: Any, name: str) -> float:
 
 def _copy(start: Ensemble) -> Ensemble:
     if not isinstance(start, Ensemble):
-        raise TypeError(f"the start is a {type(start).__name__}: give cidg.Ensemble(position, velocity)")
-    return start[...]
+        raise TypeError(
+            f"the start is a {type(start).__name__}: give cidg.Ensemble(position, velocity)"
+        )
+    return Ensemble.__getitem__(start, ...)
 
 
-def _fail(count: int, casualty: tuple[int, str], result: Ensemble | Trajectory, size: int) -> ParticleError:
-    return ParticleError(f"{count} of {size} particles failed; particle {casualty[0]}: {casualty[1]}", result)
+def _fail(
+    count: int | np.intp, casualty: tuple[int, str], result: Ensemble | Trajectory, size: int
+) -> ParticleError:
+    return ParticleError(
+        f"{count} of {size} particles failed; particle {casualty[0]}: {casualty[1]}", result
+    )
 
 
 class Stepper(Sealed):
@@ -56,8 +73,8 @@ class Stepper(Sealed):
         method: "cidg-c" unless a library exports another first. "cidg-b" is cheaper, "cidg-b4" more
             accurate, and "boris" does not keep the energy. `model.methods` has all.
         species: "electron", "positron", "proton", "deuteron", "triton" or "alpha". It says that the
-            model is in SI units, and puts energies in eV. `mass` in atomic mass units and `charge` in
-            elementary charges give any other.
+            model is in SI units, and puts energies in eV. `mass` in atomic mass units and `charge`
+            in elementary charges give any other.
         charge_to_mass: q/m for a model in units of its own. It is 1 without a species.
         parameters: New values for some of the model's.
         adaptive: Lets each particle's step be `gyro_fraction` of its local period, in `trace`.
@@ -92,6 +109,12 @@ class Stepper(Sealed):
             at_most_one(charge_to_mass=charge_to_mass, **{name: value})
         if not flag(adaptive, "adaptive"):
             at_most_one(step_size=step_size, gyro_fraction=gyro_fraction)
+        for name, value in {"mass": mass, "charge": charge}.items():
+            if 0 < abs(finite(value, name) or 0) < 1e-9:
+                raise ArgumentError(
+                    f"{name} is {value}, as in SI units: give the mass in atomic mass units, "
+                    "and the charge in elementary charges"
+                )
         self._model = model
         self._changes = {text(name): _double(it, name) for name, it in (parameters or {}).items()}
         for name in self._changes.keys() - set(model.parameters):
@@ -99,7 +122,9 @@ class Stepper(Sealed):
         self._settings: dict[str, Any] = {
             "step_size": None if step_size is None else _double(step_size, "step_size"),
             "method": model.methods[0] if method is None else text(method),
-            "charge_to_mass": None if charge_to_mass is None else _double(charge_to_mass, "charge_to_mass"),
+            "charge_to_mass": None
+            if charge_to_mass is None
+            else _double(charge_to_mass, "charge_to_mass"),
             "threads": whole(threads, "threads", 0, 31),
             "species": None if species is None else text(species),
             "mass": finite(mass, "mass"),
@@ -108,7 +133,9 @@ class Stepper(Sealed):
             "gyro_fraction": finite(gyro_fraction, "gyro_fraction"),
             "relativistic": flag(relativistic, "relativistic"),
             "light_speed": finite(light_speed, "light_speed"),
-            "guiding_centre": None if guiding_centre is None else flag(guiding_centre, "guiding_centre"),
+            "guiding_centre": None
+            if guiding_centre is None
+            else flag(guiding_centre, "guiding_centre"),
         }
         parts = [part.native for part in model._parts]
         self._native = _native.Stepper(parts, list(self._changes.items()), self._settings)
@@ -141,7 +168,9 @@ class Stepper(Sealed):
     @property
     def parameters(self) -> Mapping[str, float]:
         """The value of every parameter, whether it was given or is the model's default."""
-        return MappingProxyType({name: self._native.parameter(name) for name in self._model.parameters})
+        return MappingProxyType(
+            {name: self._native.parameter(name) for name in self._model.parameters}
+        )
 
     def launch(
         self,
@@ -164,7 +193,8 @@ class Stepper(Sealed):
             position: Where they start. `region`, three pairs (low, high), spreads them over a box.
             energy: The kinetic energy: in eV for a species, and else per unit mass.
             temperature: The kT of a Maxwellian instead, in the same unit.
-            pitch_degrees: The angle to B. Without it or a `direction`, `count` fly in all directions.
+            pitch_degrees: The angle to B. Without it or a `direction`, `count` fly in all
+                directions.
             gyro_phase_degrees: The angle of a single particle's velocity about B.
             drift: A velocity that is added to all.
             seed: Chooses other particles. More of them begin with the same ones.
@@ -172,7 +202,13 @@ class Stepper(Sealed):
         at_most_one(position=position, region=region)
         at_most_one(energy=energy, temperature=temperature)
         at_most_one(direction=direction, pitch_degrees=pitch_degrees)
-        others = {"count": count, "temperature": temperature, "region": region, "drift": drift, "seed": seed}
+        others = {
+            "count": count,
+            "temperature": temperature,
+            "region": region,
+            "drift": drift,
+            "seed": seed,
+        }
         for name, value in (others | {"direction": direction}).items():
             at_most_one(gyro_phase_degrees=gyro_phase_degrees, **{name: value})
         request = {
@@ -221,7 +257,8 @@ class Stepper(Sealed):
             reflect: Walls that reflect, and keep the energy.
             model_walls: Whether the model's own count too, such as an equilibrium's limiter.
             sections: "y = 0" records all crossings, and "y > 0" those that make it true.
-            every: Samples the orbits every so many steps. `interval` and `times` do it by the clock.
+            every: Samples the orbits every so many steps. `interval` and `times` do it by the
+                clock.
             diagnostics: Adds μ, the pitch angle and the guiding centre to samples and crossings.
             check: Whether particles that fail raise `ParticleError`, after all others have ended.
             progress: Whether a long run shows a bar. It does in a terminal and in a notebook.
@@ -230,7 +267,11 @@ class Stepper(Sealed):
         at_most_one(until=until, steps=steps)
         at_most_one(every=every, interval=interval)
         at_most_one(every=every, times=times)
-        if until is None and steps is None and all(it.kind != "ready-made" for it in self._model._parts):
+        if (
+            until is None
+            and steps is None
+            and all(it.kind != "ready-made" for it in self._model._parts)
+        ):
             raise ArgumentError("give the time `until` which to trace, or the number of `steps`")
         if not np.isfinite(end.time).all():
             raise ArgumentError("the time of a start is not finite")
@@ -243,7 +284,9 @@ class Stepper(Sealed):
             "sections": conditions(sections, "sections"),
             "every": None if every is None else whole(every, "every", 1, 63),
             "interval": finite(interval, "interval"),
-            "times": None if times is None else finite(np.atleast_1d(times), "times", (np.size(times),)),
+            "times": None
+            if times is None
+            else finite(np.atleast_1d(times), "times", (np.size(times),)),
             "diagnostics": flag(diagnostics, "diagnostics"),
         }
         with progress_bar(progress) as show:
@@ -254,7 +297,9 @@ class Stepper(Sealed):
         if check and outcome["casualty"]:
             failed = np.char.startswith(ends.reason, "failed") & (start.status == Status.OK)
             error = _fail(np.count_nonzero(failed), outcome["casualty"], ends, failed.size)
-            error.args = ("\n".join([str(error), *(it for it in outcome["warnings"] if " failed" not in it)]),)
+            error.args = (
+                "\n".join([str(error), *(it for it in outcome["warnings"] if " failed" not in it)]),
+            )
             raise error
         for warning in outcome["warnings"]:
             warnings.warn(warning, Caution, stacklevel=2)
@@ -263,7 +308,7 @@ class Stepper(Sealed):
     def advance(
         self, start: Ensemble, steps: float, *, check: bool = True, progress: bool | None = None
     ) -> Ensemble:
-        """The particles after `steps` steps, through any wall. `start` stays as it is, also after Ctrl-C.
+        """The particles after `steps` steps, through any wall. `start` never changes.
 
         A particle that fails stays at its last good step, now and in later calls, and the others
         go on. Then `ParticleError` is raised, unless `check` is false: see `Ensemble.status`.
@@ -271,7 +316,9 @@ class Stepper(Sealed):
         end, count = _copy(start), whole(steps, "steps", 0, 63)
         casualty = self._run(end, (count, max(count, 1)), np.empty((2, 0, *end.shape, 3)), progress)
         if check and casualty:
-            raise _fail(np.count_nonzero(end.status != start.status), casualty, end, end.status.size)
+            raise _fail(
+                np.count_nonzero(end.status != start.status), casualty, end, end.status.size
+            )
         return end
 
     def trajectory(
@@ -285,7 +332,10 @@ class Stepper(Sealed):
     ) -> Trajectory:
         """Does what `advance` does, and saves the start, every `every`-th step and the last."""
         steps, every = whole(steps, "steps", 0, 63), whole(every, "every", 1, 63)
-        end, saved = _copy(start), np.arange(0, steps + min(every, steps or 1), min(every, steps or 1))
+        end, saved = (
+            _copy(start),
+            np.arange(0, steps + min(every, steps or 1), min(every, steps or 1)),
+        )
         saved[-1] = steps
         is_plain = self._form == (0.0, False) and not self._is_timed
         rows = np.empty((2 if is_plain else 4, len(saved), *end.shape, 3))
@@ -293,16 +343,22 @@ class Stepper(Sealed):
         taken = end.steps_taken - start.steps_taken
         if np.any(taken < steps):
             rows[:, np.greater.outer(saved, taken)] = np.nan
-        result = Trajectory(saved * self.step_size + 0.0, rows[0], rows[1], end, None if is_plain else rows[2:])
+        result = Trajectory(
+            saved * self.step_size + 0.0, rows[0], rows[1], end, None if is_plain else rows[2:]
+        )
         if check and casualty:
-            raise _fail(np.count_nonzero(end.status != start.status), casualty, result, end.status.size)
+            raise _fail(
+                np.count_nonzero(end.status != start.status), casualty, result, end.status.size
+            )
         return result
 
     def _run(
         self, end: Ensemble, counts: tuple[int, int], rows: Doubles, progress: bool | None
     ) -> tuple[int, str] | None:
         if self._settings["step_size"] is None or self._settings["adaptive"]:
-            raise ArgumentError("this takes steps of one size: give the stepper just a step_size, or use trace")
+            raise ArgumentError(
+                "this takes steps of one size: give the stepper just a step_size, or use trace"
+            )
         # A library knows only the statuses that it gives.
         arrays, at_wall = end._arrays(), end._status >= Status.HIT_WALL
         statuses = end._status[at_wall]
@@ -322,9 +378,10 @@ class Stepper(Sealed):
         return self._native.energy(states._arrays()).reshape(states.shape)
 
     def diagnostics(self, particles: Ensemble | Trajectory) -> Table:
-        """A structured array of the energies, γ, |B|, μ, the pitch angle, the gyration and its centre.
+        """A structured array of the energies, γ, |B|, μ, the pitch angle and the gyration.
 
-        Energies are in eV for a species, and else per unit mass, as μ always is.
+        Energies are in eV for a species, and else per unit mass, as μ always is. It has the shape
+        of the particles, so pandas takes its `ravel()`.
         """
         states = self._states(particles)
         return as_table(self._native.diagnostics(states._arrays())).reshape(states.shape)
@@ -340,46 +397,68 @@ class Stepper(Sealed):
     def fields(self, position: ArrayLike, time: float = 0.0) -> Fields:
         """U, ∇U, B and E at positions of shape (3,) or (..., 3). Outside a table they are NaN."""
         points = as_vectors(position, "position")
-        potential, vectors = self._native.fields(np.array(points, order="C").reshape(-1, 3), finite(time, "time"))
-        return Fields(potential.reshape(points.shape[:-1]), *(it.reshape(points.shape) for it in vectors))
+        potential, vectors = self._native.fields(
+            np.array(points, order="C").reshape(-1, 3), finite(time, "time")
+        )
+        return Fields(
+            potential.reshape(points.shape[:-1]), *(it.reshape(points.shape) for it in vectors)
+        )
 
     def verify(self, region: ArrayLike | None = None) -> Report:
         """Checks the generated kernel against the model as written, in this stepper's motion.
 
-        `region` is three pairs (low, high). Unless the model has its own, it is the cube from −1 to 1.
+        `region` is three pairs (low, high). Unless the model has its own, it is the cube from −1 to
+        1.
         """
         ranges = box(region)
         reports = [Report(*self._native.verify(ranges))]
         for part in self._model._parts:
             values = {name: self.parameters[name] for name in part.native.parameters()}
             for role, (function, formulas) in part.functions.items():
-                reports.append(_report.compare(role, function, _evaluator(formulas, values), values, ranges))
+                reports.append(
+                    _report.compare(role, function, _evaluator(formulas, values), values, ranges)
+                )
         return Report("".join(it.text.rstrip() + "\n" for it in reports), all(reports))
 
     def export(self, name: str, *, data: str | os.PathLike[str] | None = None) -> str:
         """This model, method and motion as one header for C, C++, CUDA and OpenCL.
 
-        Every name in it begins with `name`. Tables and lists go to the file `data`, if that is given.
+        Every name in it begins with `name`. Tables and lists go to the file `data`, if that is
+        given.
         """
         header, numbers = self._native.header(text(name), data is None)
         if data is not None:
             Path(data).write_bytes(numbers.astype("<f8", copy=False).data)
         return header
 
+    def _settled(self) -> list[str]:
+        return [*self._settings, *self._model.parameters]
+
     def _keywords(self) -> dict[str, Any]:
-        given = {name: it for name, it in self._settings.items() if it is not None and name != "step_size"}
+        given = {
+            name: it
+            for name, it in self._settings.items()
+            if it is not None and name != "step_size"
+        }
         defaults = {"adaptive": False, "relativistic": False}
-        return {name: it for name, it in given.items() if defaults.get(name) is not it} | {"parameters": self._changes}
+        return {name: it for name, it in given.items() if defaults.get(name) is not it} | {
+            "parameters": self._changes
+        }
 
     def __reduce__(self) -> tuple[Callable[..., Stepper], tuple[Model, float | None]]:
-        return functools.partial(type(self), **self._keywords()), (self._model, self._settings["step_size"])
+        return functools.partial(type(self), **self._keywords()), (
+            self._model,
+            self._settings["step_size"],
+        )
 
     def __repr__(self) -> str:
         keywords = "".join(f", {name}={value!r}" for name, value in self._keywords().items())
         return f"cidg.Stepper({self._model!r}, {self._settings['step_size']!r}{keywords})"
 
 
-def _evaluator(formulas: Any, parameters: Mapping[str, float]) -> Callable[[Doubles, float], Doubles]:
+def _evaluator(
+    formulas: Any, parameters: Mapping[str, float]
+) -> Callable[[Doubles, float], Doubles]:
     """The values of one formula or of three, each as the potential of a model of its own."""
     each = formulas if isinstance(formulas, list) else [formulas]
     steppers = [Stepper(Model.from_formulas(potential=it, parameters=parameters)) for it in each]

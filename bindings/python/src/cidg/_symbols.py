@@ -16,7 +16,9 @@ from ._basic_errors import ArgumentError
 _SAME_NAME = "sqrt cbrt exp exp2 log2 log10 sin cos tan sinh cosh tanh erf"
 # The formula of each ufunc of NumPy and SciPy.
 _UFUNCS = {name: f"{name}({{0}})" for name in _SAME_NAME.split()}
-_UFUNCS |= {f"arc{name}": f"a{name}({{0}})" for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]}
+_UFUNCS |= {
+    f"arc{name}": f"a{name}({{0}})" for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]
+}
 _UFUNCS |= {
     "add": "({0} + {1})",
     "subtract": "({0} - {1})",
@@ -54,7 +56,14 @@ _UFUNCS |= {
     "ellipk": "elliptic_k({0})",
     "ellipe": "elliptic_e({0})",
 }
-_RELATIONS = {"less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">=", "equal": "==", "not_equal": "!="}
+_RELATIONS = {
+    "less": "<",
+    "less_equal": "<=",
+    "greater": ">",
+    "greater_equal": ">=",
+    "equal": "==",
+    "not_equal": "!=",
+}
 _LOGIC = {
     "and": "({0} and {1})",
     "or": "({0} or {1})",
@@ -74,34 +83,28 @@ class UntraceableError(ArgumentError, TypeError):
 class Symbol(NDArrayOperatorsMixin):
     """A formula, whose `operands` fill its `pattern`."""
 
-    def __init__(self, pattern: str, operands: Sequence[Symbol] = (), is_condition: bool = False) -> None:
+    def __init__(
+        self, pattern: str, operands: Sequence[Symbol] = (), is_condition: bool = False
+    ) -> None:
         self.pattern, self.operands, self.is_condition = pattern, operands, is_condition
         self.serial = next(_serials)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        # `u += x` binds `u` anew if it is a symbol, and fills it if it is an array.
-        (out,) = options.pop("out", (None,))
-        if method != "__call__" or options or ufunc.signature:
-            raise UntraceableError(f"this use of np.{ufunc.__name__} is not supported: write it out")
-        result = _each(functools.partial(apply, ufunc.__name__), inputs)
-        if isinstance(out, np.ndarray):
-            if out.dtype != object:
-                raise UntraceableError(
-                    "an array of numbers cannot hold the position: write a = a + b, or make it with dtype=object"
-                )
-            out[...] = result
-            return out
-        return result
+        if method != "__call__" or ufunc.signature:
+            raise UntraceableError(f"np.{ufunc.__name__} needs an array here, not one number")
+        return _call(ufunc, inputs, options)
 
     def __array_function__(self, function: Any, _types: Any, args: Any, options: Any) -> Any:
         if function in _FUNCTIONS:
             return _FUNCTIONS[function](*args, **options)
         try:
-            return function(*_boxed(args), **{name: _boxed(value) for name, value in options.items()})
+            return function(
+                *_boxed(args), **{name: _boxed(value) for name, value in options.items()}
+            )
         except (TypeError, UntraceableError) as error:
             raise UntraceableError(
-                f"np.{function.__name__} cannot be turned into a formula: use arithmetic, ufuncs such as "
-                "np.sin, and np.where. For tabulated values, use Model.from_grid"
+                f"np.{function.__name__} cannot be turned into a formula: use arithmetic, "
+                "ufuncs such as np.sin, and np.where. For tabulated values, use Model.from_grid"
             ) from error
 
     def __getattr__(self, name: str) -> Callable[..., Symbol]:
@@ -110,17 +113,24 @@ class Symbol(NDArrayOperatorsMixin):
             raise AttributeError(f"a coordinate is one number, and has no attribute {name!r}")
         return functools.partial(apply, name, self)
 
+    def astype(self, dtype: Any) -> Symbol:
+        if np.dtype(dtype) != np.float64 and not self.is_condition:
+            raise UntraceableError(f"a formula is of doubles, and cannot become {dtype}")
+        return condition(self) if np.dtype(dtype) == np.bool_ else number(self)
+
     def __bool__(self) -> NoReturn:
         raise UntraceableError(
             "Python's if, and, or, not, min and max cannot depend on the position, the time or a "
             "parameter: write np.where(condition, a, b), (a > 0) & (b > 0), | and ~, or np.minimum "
-            "and np.maximum, each on single components"
+            "and np.maximum. NumPy uses Python's own on lists and in max and min, so loop "
+            "over their components"
         )
 
     def __float__(self) -> NoReturn:
         raise UntraceableError(
-            "this needs a plain number, but depends on the position, the time or a parameter: write "
-            "np.sin for math.sin and so on, leave out float(), and build a vector as [bx, by, bz]"
+            "this needs a plain number, but depends on the position, the time or a parameter: "
+            "write np.sin for math.sin and so on, leave out float(), "
+            "and build a vector as [bx, by, bz]"
         )
 
     __int__ = __index__ = __complex__ = __float__
@@ -130,6 +140,43 @@ class Symbol(NDArrayOperatorsMixin):
 
     def __repr__(self) -> str:
         return "<a formula>" if self.operands else self.pattern
+
+
+class Symbols(np.ndarray[Any, Any]):
+    """An array of symbols. A plain array of objects would turn each condition into a bool."""
+
+    def __array_ufunc__(self, ufunc: Any, method: Any, *inputs: Any, **options: Any) -> Any:
+        if method == "__call__" and not ufunc.signature:
+            return _call(ufunc, inputs, options)
+        if method == "reduce" and ufunc is np.add:
+            inputs = (_each(number, inputs),)
+        return _marked(getattr(ufunc, method)(*map(np.asarray, inputs), **options))
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        if function in _FUNCTIONS:
+            return _FUNCTIONS[function](*args, **options)
+        return _marked(super().__array_function__(function, (np.ndarray,), args, options))
+
+
+def _marked(value: Any) -> Any:
+    return value.view(Symbols) if isinstance(value, np.ndarray) and value.dtype == object else value
+
+
+def _call(ufunc: Any, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
+    # `u += x` binds `u` anew if it is a symbol, and fills it if it is an array.
+    (out,) = options.pop("out", (None,))
+    if options:
+        raise UntraceableError(f"this use of np.{ufunc.__name__} is not supported: write it out")
+    result = _each(functools.partial(apply, ufunc.__name__), inputs)
+    if not isinstance(out, np.ndarray):
+        return result
+    if out.dtype != object:
+        raise UntraceableError(
+            "an array of numbers cannot hold the position: write a = a + b, "
+            "or make it with dtype=object"
+        )
+    out[...] = result
+    return out
 
 
 def _box(value: Any) -> Any:
@@ -147,7 +194,7 @@ def _boxed(value: Any) -> Any:
 
 def _each(function: Callable[..., Symbol], inputs: Sequence[Any]) -> Any:
     arrays = [np.asarray(_boxed(value), object) for value in inputs]
-    return np.frompyfunc(function, len(inputs), 1)(*arrays)
+    return _marked(np.frompyfunc(function, len(inputs), 1)(*arrays))
 
 
 def number(value: Any) -> Symbol:
@@ -166,16 +213,22 @@ def condition(value: Any) -> Symbol:
     """The same as a condition. A number holds unless it is 0."""
     while isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
-    return value if isinstance(value, Symbol) and value.is_condition else apply("not_equal", value, 0)
+    return (
+        value if isinstance(value, Symbol) and value.is_condition else apply("not_equal", value, 0)
+    )
 
 
 def apply(name: str, *operands: Any) -> Symbol:
     """The ufunc of this name."""
     logic = "not" if name == "invert" else name.removeprefix("logical_").removeprefix("bitwise_")
     are_conditions = all(isinstance(it, Symbol) and it.is_condition for it in operands)
-    if are_conditions and name in ("add", "multiply"):
-        # So it is between NumPy's booleans.
-        logic = "or" if name == "add" else "and"
+    if are_conditions and name == "add":
+        # For NumPy's booleans this is `or`, and for Python's a count.
+        raise UntraceableError(
+            "a sum of conditions is ambiguous: write a | b, or count with np.where(a, 1, 0)"
+        )
+    if are_conditions and name == "multiply":
+        logic = "and"
     if logic in _LOGIC:
         return Symbol(_LOGIC[logic], [condition(it) for it in operands], True)
     if name in _RELATIONS:
@@ -183,7 +236,8 @@ def apply(name: str, *operands: Any) -> Symbol:
     if name not in _UFUNCS:
         raise UntraceableError(
             f"cidg has no difference quotient of {name}: use arithmetic, np.where, and the powers, "
-            "logarithms, and circular and hyperbolic functions, or SciPy's erf, j0, j1, ellipk and ellipe"
+            "logarithms, and circular and hyperbolic functions, "
+            "or SciPy's erf, j0, j1, ellipk and ellipe"
         )
     return Symbol(_UFUNCS[name], [number(it) for it in operands])
 
@@ -208,11 +262,24 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max:
     return a
 
 
+def _sinc(x: Any) -> Any:
+    """Near 0, the derivative of sin(u)/u cancels, and that of its series does not."""
+    angle, series = np.pi * x, 1.0
+    for n in range(10, 0, -1):
+        series = 1 - series * angle**2 / (2 * n * (2 * n + 1))
+    return _where(abs(angle) < 1, series, np.sin(angle) / angle)
+
+
+def _refuse_repair(*_args: Any, **_options: Any) -> NoReturn:
+    raise UntraceableError("a formula cannot repair a NaN: avoid it with np.where(x == 0, a, b)")
+
+
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.where: _where,
     np.select: _select,
     np.clip: _clip,
-    np.sinc: lambda x: _where(x == 0, 1, np.sin(np.pi * x) / (np.pi * x)),
+    np.sinc: _sinc,
+    np.nan_to_num: _refuse_repair,
 }
 
 

@@ -29,7 +29,14 @@ _UFUNCS = {
     "Or": "or",
     "Not": "not",
 } | {f"a{name}": f"arc{name}" for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]}
-_RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
+_RECIPROCALS = {
+    "sec": "cos",
+    "csc": "sin",
+    "cot": "tan",
+    "sech": "cosh",
+    "csch": "sinh",
+    "coth": "tanh",
+}
 _CHAINS = {"Add", "Mul", "Max", "Min", "And", "Or"}
 
 
@@ -50,8 +57,12 @@ def convert(root: Any) -> Symbol:
         if name == "Piecewise":
             *pieces, (result, last) = [(walk(value), holds) for value, holds in args]
             if type(last).__name__ != "BooleanTrue":
-                raise UntraceableError("end a Piecewise with (value, True), so that it has a value everywhere")
-            return functools.reduce(lambda no, it: choose(walk(it[1]), it[0], no), pieces[::-1], result)
+                raise UntraceableError(
+                    "end a Piecewise with (value, True), so that it has a value everywhere"
+                )
+            return functools.reduce(
+                lambda no, it: choose(walk(it[1]), it[0], no), pieces[::-1], result
+            )
         if name == "besselj" and args[0] in (0, 1):
             return apply(f"j{args[0]}", walk(args[1]))
         if name in _RECIPROCALS:
