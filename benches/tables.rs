@@ -36,7 +36,8 @@ fn main() -> Outcome {
 fn serve(model: &ModelFile, count: u32, steps: u64) -> Outcome {
     let stepper = Stepper::new(model.clone(), CidgC, 0.05 * TAU)?;
     let factors = (0..count).map(|i| 1.0 + 0.05 * (0.618 * f64::from(i)).fract());
-    let start: Ensemble = factors.map(|it| State::new([0.0, 1.0, 0.0], [0.1 * it, 0.01 * it, 0.0])).collect();
+    let start: Ensemble =
+        factors.map(|it| State::new([0.0, 1.0, 0.0], [0.1 * it, 0.01 * it, 0.0])).collect();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
     for _ in std::io::stdin().lines() {
         pool.install(|| stepper.advance_all(&mut start.clone(), steps));

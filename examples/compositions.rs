@@ -1,6 +1,30 @@
 //! Compares coefficient sets for `CidgC4` and `CidgC6` by their error for equal work.
 //!
-//! `cargo run --release --example compositions` prints the table in `docs/methods.md`.
+//! `cargo run --release --example compositions` prints this table: the root mean square position
+//! error after 4,000 stages, to t = 100 (`drift`, `banana`), 20 (`quartic`) or 50 (Hénon–Heiles).
+//! The chosen sets are bold.
+//!
+//! | set | order | stages | `drift` | `quartic` | `banana` | Hénon–Heiles |
+//! |---|---|---|---|---|---|---|
+//! | triple jump | 4 | 6 | 8.9e-6 | 1.7e-4 | 2.1e-7 | 1.5e-6 |
+//! | Suzuki | 4 | 10 | 9.6e-7 | 1.8e-5 | 2.3e-8 | 1.0e-7 |
+//! | **Suzuki's form, 7 steps** | 4 | 14 | 5.3e-7 | 1.0e-5 | 1.3e-8 | 1.1e-7 |
+//! | Suzuki's form, 9 steps | 4 | 18 | 4.2e-7 | 7.9e-6 | 1.0e-8 | 1.8e-7 |
+//! | Suzuki's form, 11 steps | 4 | 22 | 3.7e-7 | 7.1e-6 | 8.9e-9 | 2.6e-7 |
+//! | McLachlan, of CIDG-C | 4 | 10 | 2.0e-6 | 3.8e-5 | 4.8e-8 | 3.0e-7 |
+//! | McLachlan, with the adjoint | 4 | 10 | 2.2e-6 | 4.1e-5 | 5.3e-8 | 3.9e-7 |
+//! | Omelyan, Mryglod and Folk | 4 | 8 | 4.4e-6 | 8.1e-5 | 1.0e-7 | 7.3e-7 |
+//! | Blanes and Moan | 4 | 12 | 2.1e-6 | 3.9e-5 | 5.0e-8 | 3.5e-7 |
+//! | Yoshida | 6 | 14 | 2.3e-7 | 6.9e-6 | 5.2e-9 | 1.9e-7 |
+//! | Kahan and Li | 6 | 18 | 4.1e-8 | 8.8e-7 | 9.4e-10 | 1.2e-7 |
+//! | Sofroniou and Spaletta | 6 | 22 | 5.7e-9 | 7.1e-8 | 1.4e-10 | 2.9e-8 |
+//! | **Sofroniou and Spaletta** | 6 | 26 | 3.1e-9 | 3.2e-8 | 8.0e-11 | 1.6e-8 |
+//! | Blanes and Moan | 6 | 20 | 3.1e-7 | 9.7e-6 | 6.7e-9 | 1.9e-8 |
+//!
+//! The sets that are tuned for a method and its adjoint, such as Blanes and Moan's, gain little
+//! here. CIDG-I differs from its adjoint only through the mixed derivatives of U, and most of the
+//! error is in the gyration, which many short steps reduce best. Past seven steps, order 4 gains
+//! little in a magnetic field and loses without one.
 
 use cidg::method::{CidgC6, CidgI, CidgII};
 use cidg::{Error, Model, State, Stepper, cidg_model};

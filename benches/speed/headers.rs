@@ -1,9 +1,9 @@
 //! An exported header beside the Rust stepper, for one particle.
 
+use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::fs;
 
 use cidg::Model;
 use cidg::method::CidgC;
@@ -34,16 +34,24 @@ impl<M: Model + Copy + Sync> Problem<M> {
         fs::write(folder.join("m.h"), CHeader::new(&stepper, "m").unwrap().to_string()).unwrap();
         fs::write(folder.join("host.c"), HOST).unwrap();
         let (position, velocity) = (self.start.position(), self.start.velocity());
-        let start: String = position.iter().chain(&velocity).map(|number| format!(" {number:e}")).collect();
+        let start: String =
+            position.iter().chain(&velocity).map(|number| format!(" {number:e}")).collect();
         let line = format!("{STEPS} {:e} 1{start}\n", self.step_size);
         let mut jobs = self.row("", |state, steps| stepper.advance(state, steps).unwrap()).jobs;
         let mut hosts = ["gcc", "clang"].map(|compiler| {
             let flags = ["-O2", "-march=native", "host.c", "-lm", "-o", compiler];
-            assert!(Command::new(compiler).args(flags).current_dir(folder).status().unwrap().success());
-            Command::new(folder.join(compiler)).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap()
+            assert!(
+                Command::new(compiler).args(flags).current_dir(folder).status().unwrap().success()
+            );
+            Command::new(folder.join(compiler))
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .spawn()
+                .unwrap()
         });
         for host in &mut hosts {
-            let (mut input, mut output) = (host.stdin.take().unwrap(), BufReader::new(host.stdout.take().unwrap()));
+            let (mut input, mut output) =
+                (host.stdin.take().unwrap(), BufReader::new(host.stdout.take().unwrap()));
             let line = line.clone();
             jobs.push(Job::new(STEPS, move || {
                 input.write_all(line.as_bytes()).unwrap();

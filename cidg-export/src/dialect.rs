@@ -3,7 +3,7 @@
 use cidg_ir::graph::{Op, Tap};
 use cidg_ir::print::{Dialect, Loop, Page, Statement, Text};
 
-/// The keywords of C, C++ and OpenCL, and the macros in lower case that compilers and their headers define.
+/// The keywords of C, C++ and OpenCL, and the macros that compilers and `math.h` define.
 pub const KEYWORDS: &str = "alignas alignof and and_eq asm auto bitand bitor bool break case catch char class \
     compl complex concept const const_cast constant consteval constexpr constinit continue decltype default \
     delete do double dynamic_cast else enum errno explicit export extern false float for friend generic global \
@@ -11,7 +11,9 @@ pub const KEYWORDS: &str = "alignas alignof and and_eq asm auto bitand bitor boo
     nullptr operator or or_eq pipe private protected public read_only read_write register reinterpret_cast \
     requires restrict return short signed sizeof static static_assert static_cast stderr stdin stdout struct \
     switch template this thread_local throw true try typedef typeid typename typeof uchar uint ulong uniform \
-    union unix unsigned ushort using vec_step virtual void volatile wchar_t while write_only xor xor_eq";
+    union unix unsigned ushort using vec_step virtual void volatile wchar_t while write_only xor xor_eq \
+    EOF FP_INFINITE FP_NAN FP_NORMAL FP_SUBNORMAL FP_ZERO HUGE HUGE_VAL INFINITY MAXFLOAT M_1_PI M_2_PI \
+    M_2_SQRTPI M_E M_LN10 M_LN2 M_LOG10E M_LOG2E M_PI M_PI_2 M_PI_4 M_SQRT1_2 M_SQRT2 NAN NULL";
 
 /// What a routine's own code needs: its arguments, the locals of lookups and loops, and `math.h`.
 pub const RESERVED: &str = "p x y z x0 y0 z0 x1 y1 z1 time tau k slowness position velocity gyration from to span \

@@ -32,7 +32,7 @@ impl Parameters {
                     "p->{}",
                     known
                         .entry((name, value.to_bits()))
-                        .or_insert_with(|| all.add_member(name, value))
+                        .or_insert_with(|| all.add_member(name, value, settable))
                 ),
                 None => literal(value),
             };
@@ -46,16 +46,14 @@ impl Parameters {
     }
 
     /// The user's name, as far as C allows it.
-    fn add_member(&mut self, name: &str, value: f64) -> String {
+    fn add_member(&mut self, name: &str, value: f64, all: &[Option<String>]) -> String {
         let plain =
             |c: char| if c.is_ascii() { c.to_string() } else { format!("u{:04x}", u32::from(c)) };
+        let others = all.iter().flatten().filter(|&other| other != name);
+        let members = others.chain(self.members.iter().map(|(own, _)| own)).map(String::as_str);
+        let taken: Vec<_> = KEYWORDS.split_whitespace().chain(["data"]).chain(members).collect();
         let mut member: String = name.chars().map(plain).collect();
-        while member == "data"
-            || KEYWORDS
-                .split_whitespace()
-                .chain(self.members.iter().map(|(own, _)| &**own))
-                .any(|it| it == member)
-        {
+        while taken.contains(&&*member) {
             member.push('_');
         }
         self.members.push((member.clone(), value));

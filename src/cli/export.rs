@@ -18,10 +18,10 @@ pub(super) fn run(problem: &dyn AnyProblem, args: &ExportArgs) -> Result<(), Fai
         motion::settle(defaults, &args.motion, defaults.charge.is_si() || defaults.has_sources)?;
     let stem = Path::new(&defaults.name).file_stem().unwrap_or_default().to_string_lossy();
     let name = args.name.clone().unwrap_or_else(|| stem.replace(['-', '.', ' '], "_"));
-    let mut files = vec![OutputFile::create(&args.output)?];
+    let mut files = vec![OutputFile::sparing(&args.output, &defaults.paths)?];
     let mut header = CHeader::of_model(&problem.model(), args.method, motion, &name)?;
     if let Some(path) = &args.data {
-        let mut file = OutputFile::create(path)?;
+        let mut file = OutputFile::sparing(path, &defaults.paths)?;
         if file.collides_with(&files[0]) {
             return Err("--output and --data are the same file".into());
         }

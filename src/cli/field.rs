@@ -63,7 +63,7 @@ pub(super) fn run(problem: &dyn AnyProblem, args: &FieldArgs) -> Result<(), Fail
         if path.extension().is_some() && !has_extension(path, "svg") {
             return Err("--plot writes SVG: give a name that ends in .svg".into());
         }
-        let mut file = OutputFile::create(path)?;
+        let mut file = OutputFile::sparing(path, &problem.defaults().paths)?;
         file.write_all(figure(&probe, &problem.defaults().name, plane)?.svg().as_bytes())?;
         files.push(file);
     }

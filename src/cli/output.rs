@@ -55,6 +55,16 @@ impl OutputFile {
         Ok(Self { path: path.to_owned(), writer, draft, identity })
     }
 
+    /// The same, unless it would replace one of the files that a model was read from.
+    pub(super) fn sparing(path: &Path, model: &[PathBuf]) -> io::Result<Self> {
+        let file = Self::create(path)?;
+        if model.iter().filter_map(|it| it.canonicalize().ok()).any(|it| file.target() == Some(&it))
+        {
+            return Err(naming(path, &io::Error::other("the model is read from this file")));
+        }
+        Ok(file)
+    }
+
     /// Moves the complete file into place.
     ///
     /// # Errors

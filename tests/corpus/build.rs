@@ -128,7 +128,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = env::var("OUT_DIR")?;
     let mut models = String::new();
     (0..MODELS + SHARP_MODELS).try_for_each(|seed| models.write_str(&random_model(seed)))?;
-    let erased: String = (0..EXPORTED).map(|seed| format!("cidg::__private::Erased::erased(&MODEL_{seed}),")).collect();
+    let erased: String = (0..EXPORTED)
+        .map(|seed| format!("cidg::__private::Erased::erased(&MODEL_{seed}),"))
+        .collect();
     write!(models, "pub fn exported() -> Vec<cidg::__private::AnyModel> {{ vec![{erased}] }}")?;
     fs::write(Path::new(&folder).join("random.rs"), models)?;
     fs::write(Path::new(&folder).join("polynomials.rs"), polynomial(50) + &polynomial(500))?;

@@ -94,6 +94,24 @@ def test_fast_maths_is_refused(compiler, flag):
     assert "compensated sums" in run(compiler, flag, "-fsyntax-only", "-xc", header, succeeds=False)
 
 
+@pytest.mark.parametrize("flag", ["-funsafe-math-optimizations", "-fno-honor-nans"])
+def test_the_parts_of_fast_maths_that_clang_does_not_name_change_nothing(flag):
+    stepper, _ = formulas(0.05, [0, 0, 0], [0, 0, 0], potential="exp(x) + sin(3 * y) + sqrt(z)")
+    own = case_of("parts", stepper, cidg.Ensemble([[1, 2, 9], [0, 0, 0.1]], [1, 1, -1]), 20)
+    plain, found = (own.results(own.build("clang", "-O2", *more)) for more in ([], [flag]))
+    assert plain[:, 6].tolist() == [0, cidg.Status.NON_FINITE_STEP]
+    assert found[:, :7].tobytes() == plain[:, :7].tobytes()
+
+
+def test_parameters_may_have_the_names_of_macros_and_keywords():
+    names = {"int": 1, "int_": 2, "M_E": 3, "NAN": 4}
+    model = cidg.Model.from_formulas(potential=f"({' + '.join(names)}) * x", parameters=names)
+    header = cidg.Stepper(model).export("names")
+    assert "p.int_ = 2.0;" in header
+    (WORK / "names.h").write_text(header)
+    run("gcc", "-fsyntax-only", "-xc", *STRICT, WORK / "names.h")
+
+
 def test_headers_stand_together_and_take_parameters_and_data_from_the_host():
     trap = cidg.Model.from_formulas(potential="depth * exp(x)", parameters={"depth": 1})
     (WORK / "trap.h").write_text(cidg.Stepper(trap).export("trap"))

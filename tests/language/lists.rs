@@ -46,7 +46,9 @@ impl Charges {
 
 #[test]
 fn a_list_may_have_any_length() {
-    [0, 1, 7].into_iter().for_each(|count| assert_verifies(&Charges(charges(count))));
+    for count in [0, 1, 7] {
+        assert_verifies(&Charges(charges(count)));
+    }
     assert_eq!(Charges::SOURCE.matches("fn potential<").count(), 1);
     assert!(Charges(charges(3)).outline().contains("sum_over_rows("));
 }
@@ -57,7 +59,7 @@ struct Wire {
 }
 
 struct Wires {
-    wires: Vec<Wire>,
+    parts: Vec<Wire>,
     uniform: Vector3<f64>,
     terms: usize,
     weights: Vec<f64>,
@@ -82,7 +84,7 @@ impl Wires {
 
     fn magnetic_field(&self, position: Vector3<f64>) -> Vector3<f64> {
         let mut field = self.uniform;
-        for wire in &self.wires {
+        for wire in &self.parts {
             let mut own = Vector3::zeros();
             for ends in wire.corners.windows(2) {
                 let (from, to) = (Vector3::from(ends[0]), Vector3::from(ends[1]));
@@ -103,7 +105,7 @@ fn wires() -> Wires {
             .collect(),
     };
     Wires {
-        wires: [3, 0, 5].map(wire).into(),
+        parts: [3, 0, 5].map(wire).into(),
         uniform: Vector3::z(),
         terms: 3,
         weights: vec![0.5, -1.0, 2.0],

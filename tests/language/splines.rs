@@ -191,8 +191,14 @@ fn a_graph_and_its_data_pass_from_one_build_to_another() {
     data.spline(&Spline::sampled([Axis::new([0.0, 0.4, 1.0, 1.5, 2.0])], |[y]| y.powi(3)).unwrap());
     data.push(0, &[1.0, 2.0]);
     let numbers = data.flatten();
-    assert_eq!(numbers[..15], [1.0, 1.0, 4.0, 94.0, 1.0, 1.0, 1.0, 0.0, 0.0, 11.0, 0.0, 0.0, 83.0, 90.0, 90.0]);
+    assert_eq!(
+        numbers[..15],
+        [1.0, 1.0, 4.0, 94.0, 1.0, 1.0, 1.0, 0.0, 0.0, 11.0, 0.0, 0.0, 83.0, 90.0, 90.0]
+    );
     let tape = Tape::new(&blueprint, vec![2.0, 0.0], Data::unflatten(&numbers).unwrap());
-    assert!((tape.at(0.0).potential_at([0.5, 1.2, 0.0]).0 - (2.0 * 0.5_f64.sin() + 1.728)).abs() < 1e-14);
+    assert!(
+        (tape.at(0.0).potential_at([0.5, 1.2, 0.0]).0 - (2.0 * 0.5_f64.sin() + 1.728)).abs()
+            < 1e-14
+    );
     assert_eq!(tape.data().flatten(), numbers);
 }

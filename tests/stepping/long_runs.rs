@@ -49,11 +49,22 @@ fn drift() {
     assert_rounds_to(&run.radius, &[0.8062, 1.0006]);
 }
 
+/// The error walks by about 1e-17 a step, so a look at every hundredth misses no peak that matters.
+fn drift_for_a_hundred_million_steps(method: impl Method) {
+    let stepper = Stepper::new(Drift::default(), method, PI / 10.0).unwrap();
+    let (mut state, mut error) = (drift_start(), 0.0_f64);
+    let energy = stepper.energy(&state);
+    for _ in 0..1_000_000 {
+        stepper.advance(&mut state, 100).unwrap();
+        error = error.max((stepper.energy(&state) / energy - 1.0).abs());
+    }
+    println!("drift, {method}, 1e8 steps: energy error {error:.1e}");
+    assert!(error <= 4e-13);
+}
+
 #[test]
-fn drift_for_a_hundred_million_steps() {
-    assert!(
-        run(Drift::default(), CidgC, PI / 10.0, drift_start(), 100_000_000).energy_error <= 4e-13
-    );
+fn cidg_c_for_a_hundred_million_steps() {
+    drift_for_a_hundred_million_steps(CidgC);
 }
 
 #[test]
@@ -95,8 +106,7 @@ fn cidg_b_has_the_same_bounds() {
 
 #[test]
 fn cidg_b_for_a_hundred_million_steps() {
-    let run = run(Drift::default(), CidgB, PI / 10.0, drift_start(), 100_000_000);
-    assert!(run.energy_error <= 4e-13);
+    drift_for_a_hundred_million_steps(CidgB);
 }
 
 /// A drift of 1e-19 a step hides in one particle's random walk, but not in the mean of many.

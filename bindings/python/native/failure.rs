@@ -47,6 +47,7 @@ pub fn with_keywords(message: &str) -> String {
             ("", _) => format!("--{rest}"),
             ("adaptive" | "relativistic", _) => format!("{flag}=True{rest}"),
             ("particles", _) => format!("an Ensemble{rest}"),
+            ("pitch" | "gyro-phase", _) => format!("`{}_degrees`{rest}", flag.replace('-', "_")),
             ("wall", _) => format!("wall{rest}"),
             (_, Some(value)) => format!("{}={value}", flag.replace('-', "_")),
             (_, None) => format!("`{}`{rest}", flag.replace('-', "_")),

@@ -11,6 +11,9 @@ use crate::failure::of_library;
 use crate::particles::{Particles, form_of};
 use crate::stepper::Stepper;
 
+/// U at each point, and then ∇U, B and the rest of E.
+type FieldValues = (Vec<f64>, [Vec<[f64; 3]>; 3]);
+
 pub const DIAGNOSTICS: [&str; 13] = [
     "energy",
     "kinetic_energy",
@@ -101,12 +104,7 @@ impl Stepper {
     }
 
     /// U at all points, and then ∇U, B and the rest of E.
-    pub fn sample(
-        &self,
-        points: &[[f64; 3]],
-        time: f64,
-        watch: &Watch,
-    ) -> PyResult<(Vec<f64>, [Vec<[f64; 3]>; 3])> {
+    pub fn sample(&self, points: &[[f64; 3]], time: f64, watch: &Watch) -> PyResult<FieldValues> {
         let (mut potential, mut vectors) =
             (vec![0.0; points.len()], [(); 3].map(|()| vec![[0.0; 3]; points.len()]));
         let [gradient, magnetic, electric] = &mut vectors;

@@ -98,7 +98,7 @@ pub trait Factor {
     fn times(&self, vector: Vector3<f64>) -> Vector3<f64>;
 }
 
-/// Whether a [`Factor`] is a matrix.
+/// Whether a `Factor` is a matrix.
 pub struct Is<const MATRIX: bool>;
 
 /// The kinds of some factors.

@@ -28,6 +28,10 @@ CIDG_FUNCTION_ $_parameters $_defaults(void) {
     return p;
 }
 
+#ifdef CIDG_PRECISE_
+#pragma float_control(pop)
+#endif
+#undef CIDG_PRECISE_
 #undef CIDG_OPENCL_
 #undef CIDG_FUNCTION_
 #undef CIDG_INLINE_

@@ -30,6 +30,14 @@
 #define NAN __longlong_as_double(0x7ff8000000000000LL)
 #endif
 
+// clang has no macro for most parts of -ffast-math, so they are turned off here.
+#if defined(__clang__) && !defined(CIDG_OPENCL_) && !defined(__CUDACC__) && \
+    (__clang_major__ >= 16 || (__clang_major__ >= 11 && defined(__x86_64__)))
+#define CIDG_PRECISE_
+#pragma float_control(precise, on, push)
+#pragma clang fp contract(off)
+#endif
+
 #if defined(__CUDACC__)
 #define CIDG_FUNCTION_ static inline __host__ __device__
 #define CIDG_INLINE_ static __forceinline__ __host__ __device__

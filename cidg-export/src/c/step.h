@@ -46,7 +46,7 @@ CIDG_FUNCTION_ int $_step(const $_parameters *p, $_state *s, double step_size, d
     if (!p->data) return $$_NO_DATA;
 //? end
     $_state moved = *s;
-    if ($_stages_(p, &moved, step_size, charge_to_mass, 0) != 0) {
+    if (!$_is_finite_(s->time) || $_stages_(p, &moved, step_size, charge_to_mass, 0) != 0) {
         $_state again = *s;
         const int status = $_retry_(p, &again, step_size, charge_to_mass);
         if (status != 0) return status;

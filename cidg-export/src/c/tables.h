@@ -198,7 +198,7 @@ CIDG_FUNCTION_ void $_look_up_($_numbers_ data, int number, int variables, const
     const $_numbers_ table = data + (number < data[0] ? (long)data[2 + number] : 0);
     const int suits = number < data[0] && table[0] == variables;
     const double period = suits && leg >= 0 ? table[(long)table[5 + leg] + 1] : 0.0;
-    if (period > 0.0 && fabs(point[variables] - point[leg]) > 0.75 * period) {
+    if (leg >= 0 && period > 0.0 && fabs(point[variables] - point[leg]) > 0.75 * period) {
         for (int i = 0; i < count; i++) results[i] = $_over_periods_(table, variables, point, leg, taps[i], period);
     } else if (!suits || !$_read_(table, variables, point, leg, taps, count, results)) {
         for (int i = 0; i < count; i++) results[i] = (double)NAN;

@@ -10,7 +10,7 @@ mod text;
 mod value;
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
@@ -39,6 +39,7 @@ type Files<'a> = &'a mut dyn FnMut(&str) -> Input;
 #[derive(Clone)]
 pub struct ModelFile {
     name: Arc<str>,
+    paths: Arc<[PathBuf]>,
     compiled: Arc<Compiled>,
     values: Vec<f64>,
     /// What `[tabulate]` makes of the model with these values.
@@ -55,7 +56,12 @@ impl ModelFile {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ModelFileError> {
         let Bundle { name, text, .. } = Bundle::open(path.as_ref())?;
         let folder = path.as_ref().parent().unwrap_or(Path::new(""));
-        Self::new(&name, &text, &mut |path| Input::file(&folder.join(path)))
+        let mut paths = vec![path.as_ref().to_owned()];
+        let model = Self::new(&name, &text, &mut |path| {
+            paths.push(folder.join(path));
+            Input::file(&folder.join(path))
+        })?;
+        Ok(Self { paths: paths.into(), ..model })
     }
 
     fn new(name: &str, text: &str, files: Files<'_>) -> Result<Self, ModelFileError> {
@@ -65,6 +71,7 @@ impl ModelFile {
             compile(&text, files).map_err(|fault| ModelFileError::at(name, &text, &fault))?;
         let mut model = Self {
             name: name.into(),
+            paths: Arc::default(),
             compiled: Arc::new(compiled),
             values,
             tables: OnceLock::new(),
@@ -102,6 +109,12 @@ impl ModelFile {
     #[doc(hidden)]
     pub fn has_sources(&self) -> bool {
         !self.compiled.sources.is_empty()
+    }
+
+    /// The files that [`open`](Self::open) has read.
+    #[doc(hidden)]
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
     }
 
     /// The ranges of x, y and z in which its tables or its first source have values.

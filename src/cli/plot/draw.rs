@@ -1,11 +1,12 @@
 //! Lays a figure out and draws it. Text is left to the viewer's fonts, so its width is a guess.
 
 use std::collections::HashSet;
+use std::f64::consts::TAU;
 
 use plotters::coord::Shift;
 use plotters::prelude::{
     Circle, Color as _, DrawingArea, FontTransform, IntoDrawingArea, IntoFont, PathElement,
-    RGBColor, Rectangle, SVGBackend, Text, WHITE,
+    Polygon, RGBColor, Rectangle, SVGBackend, Text, WHITE,
 };
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -168,7 +169,11 @@ impl<'a> Canvas<'a> {
             match series.style {
                 Style::Dashed => self.dashes(&sample, color),
                 Style::Points => self.dots(&[(x + 0.5 * LEGEND_SAMPLE, y)], color, 3.0),
-                Style::Line | Style::MarkedLine => self.line(&sample, color, 3.0),
+                Style::Line => self.line(&sample, color, 3.0),
+                Style::MarkedLine(shape) => {
+                    self.line(&sample, color, 1.3);
+                    self.mark((x + 0.5 * LEGEND_SAMPLE, y), shape, color);
+                }
             }
             let at = (x + LEGEND_SAMPLE + 6.0, y);
             self.text(&series.label, at, FONT, HPos::Left, FontTransform::None);
@@ -183,9 +188,9 @@ impl<'a> Canvas<'a> {
             Style::Points => self.dots(&points, color, radius),
             Style::Dashed => self.dashes(&points, color),
             Style::Line => self.line(&points, color, 1.3),
-            Style::MarkedLine => {
+            Style::MarkedLine(shape) => {
                 self.line(&points, color, 1.3);
-                self.dots(&points, color, radius);
+                points.iter().for_each(|&point| self.mark(point, shape, color));
             }
         }
     }
@@ -217,6 +222,20 @@ impl<'a> Canvas<'a> {
             }
             travelled += length;
         }
+    }
+
+    /// A regular polygon: six filled ones, and then the same in outline.
+    fn mark(&self, (x, y): Point, shape: usize, color: Color) {
+        const CORNERS_AND_TURNS: [(u32, f64); 6] =
+            [(12, 0.0), (4, 0.125), (3, 0.75), (4, 0.0), (3, 0.25), (3, 0.0)];
+        let (count, turn) = CORNERS_AND_TURNS[shape % 6];
+        let (count, radius) = (f64::from(count), 3.0 + 6.0 / f64::from(count));
+        let angles = (0..=count as u32).map(|n| TAU * (turn + f64::from(n) / count));
+        let corners: Vec<Point> =
+            angles.map(|angle| (x + radius * angle.cos(), y + radius * angle.sin())).collect();
+        let fill = if shape % 12 < 6 { rgb(color) } else { WHITE };
+        self.draw(&Polygon::new(corners.iter().copied().map(fine).collect::<Vec<_>>(), fill));
+        self.line(&corners, color, 1.0);
     }
 
     /// Draws one dot in each pixel at most, which bounds the file's size.

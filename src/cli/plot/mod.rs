@@ -45,7 +45,8 @@ enum Style {
     Line,
     Dashed,
     Points,
-    MarkedLine,
+    /// With the number of its shape.
+    MarkedLine(usize),
 }
 
 /// Points (x, y), and how to draw them.
@@ -75,9 +76,9 @@ impl Series {
         Self { style: Style::Points, ..Self::line(points) }
     }
 
-    /// A line with a dot at each point.
-    pub fn marked_line(points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self { style: Style::MarkedLine, ..Self::line(points) }
+    /// Marks each point of a line with one of twelve shapes, which stay apart without colour.
+    pub fn marked(self, shape: usize) -> Self {
+        Self { style: Style::MarkedLine(shape), ..self }
     }
 
     /// Names the series in the figure's legend, which lists each name once.

@@ -26,7 +26,7 @@ fn texts(log: bool, values: [f64; 2]) -> (Vec<String>, String) {
 fn any_data_gives_a_small_finite_figure() {
     for (a, b) in AWKWARD.into_iter().flat_map(|a| AWKWARD.map(|b| (a, b))) {
         for points in [[(a, b), (b, a)], [(a, 0.0), (b, 1e-9)], [(a, b), (a, 1.0)]] {
-            let styles = [Series::marked_line(points), Series::dashed(points), Series::line([])];
+            let styles = [Series::line(points).marked(7), Series::dashed(points), Series::line([])];
             let panel = Panel::new("x", "y").with_all(styles);
             let panels = [panel.clone().log_x().log_y(), panel.clone().equal_aspect(), panel];
             let svg = Figure::new("", panels).svg();

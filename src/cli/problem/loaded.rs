@@ -10,6 +10,7 @@ pub fn of_file(name: &str, model: ModelFile) -> Box<dyn AnyProblem> {
         .with_description("A model file");
     problem.defaults.region = model.region().map(|region| region.map(|[low, high]| low..=high));
     problem.defaults.has_sources = model.has_sources();
+    problem.defaults.paths = model.paths().to_vec();
     if let Some(equilibrium) = model.equilibrium().cloned() {
         problem.defaults.equilibrium = Some(equilibrium.clone());
         problem = problem.with_plot_axes("R,z").with_plot_axes("x,y");

@@ -52,6 +52,8 @@ pub struct Defaults {
     pub equilibrium: Option<Equilibrium>,
     /// Whether the fields come from files, and so are in SI units.
     pub has_sources: bool,
+    /// The files that it was read from, which no output may replace.
+    pub paths: Vec<std::path::PathBuf>,
 }
 
 #[derive(Clone, Copy)]
@@ -108,6 +110,7 @@ impl<M: Model + Clone + Sync + 'static> Problem<M> {
             axes: Vec::new(),
             equilibrium: None,
             has_sources: false,
+            paths: Vec::new(),
         };
         Self {
             model,

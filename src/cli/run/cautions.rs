@@ -46,7 +46,7 @@ impl Record {
 pub(super) struct Cautions {
     speed: Record,
     turn: Record,
-    /// The angle by which the fields oscillate in a step.
+    /// The angle of any other oscillation in a step: of the fields, or in a well.
     phase: Record,
     radius: Record,
 }
@@ -60,17 +60,15 @@ impl Cautions {
         self.speed.raise(state.velocity().norm(), whose);
         if plan.fraction.is_none() {
             let step = plan.step_size().abs();
-            self.phase.raise(
-                step * plan.engine.fields().oscillation(
-                    state.position().into(),
-                    state.time().unwrap_or(0.0),
-                    state.velocity().norm(),
-                ),
-                whose,
-            );
-            if !plan.motion().is_centre {
-                self.turn.raise(TAU * step / plan.diagnostics(state).gyro_period(), whose);
-            }
+            let rate = if plan.motion().is_centre {
+                let (x, time) = (state.position().into(), state.time().unwrap_or(0.0));
+                plan.engine.fields().oscillation(x, time, state.velocity().norm())
+            } else {
+                let gyration = TAU / plan.diagnostics(state).gyro_period();
+                self.turn.raise(step * gyration, whose);
+                (plan.engine.frequency(state).powi(2) - gyration.powi(2)).sqrt()
+            };
+            self.phase.raise(step * rate, whose);
         }
     }
 

@@ -44,7 +44,11 @@ impl Format {
 }
 
 impl Files {
-    pub fn open(args: &OutputArgs, input: Option<&Path>) -> Result<Self, Failure> {
+    pub fn open(
+        args: &OutputArgs,
+        input: Option<&Path>,
+        model: &[PathBuf],
+    ) -> Result<Self, Failure> {
         if args.diagnostics && args.trajectory.is_none() && args.crossings.is_none() {
             return Err(
                 "--diagnostics adds columns to --trajectory or --crossings: give one".into()
@@ -66,7 +70,7 @@ impl Files {
         for (index, (flag, path, format)) in flags.into_iter().enumerate() {
             let Some(path) = path else { continue };
             format.check(flag, path)?;
-            let file = OutputFile::create(path)?;
+            let file = OutputFile::sparing(path, model)?;
             let shown = path.display();
             if has_extension(path, "npy") && file.target().is_none() {
                 return Err(format!("{flag} cannot stream .npy to {shown}: give a file").into());

@@ -45,7 +45,7 @@ const RECORDED_BATCH: usize = 1 << 10;
 pub(super) fn run(problem: &mut dyn AnyProblem, args: &RunArgs) -> Result<(), Failure> {
     let parameters = parameter_values(problem);
     let (problem, outputs) = (&*problem, &args.outputs);
-    let files = Files::open(outputs, args.starts.particles.as_deref())?;
+    let files = Files::open(outputs, args.starts.particles.as_deref(), &problem.defaults().paths)?;
     let (uses_stdout, scratch_folder) = (files.uses_stdout(), files.scratch_folder());
     let axes = match &outputs.axes[..] {
         [] => problem.defaults().axes.iter().map(|axes| formula::axes(axes)).collect(),

@@ -101,7 +101,8 @@ impl<'a> Plan<'a> {
         }
         if defaults.has_sources && !charge.is_si() && args.species.charge_to_mass.is_none() {
             warn(
-                "field files are in SI units, but q/m is 1 and energies are not in eV: give --species",
+                "tables of fields are mostly in SI units, but q/m is 1 and energies are not in eV: \
+                 give --species, or else --charge-to-mass",
             );
         }
         Ok(Self {

@@ -29,7 +29,10 @@ fn write(folder: &Path, seed: usize, model: AnyModel) -> Result<(), Box<dyn Erro
     }
     fs::create_dir_all(folder)?;
     fs::write(folder.join("m.h"), CHeader::new(&stepper, "m")?.to_string())?;
-    Ok(fs::write(folder.join("expected.bin"), numbers.iter().flat_map(|it| it.to_ne_bytes()).collect::<Vec<_>>())?)
+    Ok(fs::write(
+        folder.join("expected.bin"),
+        numbers.iter().flat_map(|it| it.to_ne_bytes()).collect::<Vec<_>>(),
+    )?)
 }
 
 #[test]
@@ -37,5 +40,7 @@ fn write(folder: &Path, seed: usize, model: AnyModel) -> Result<(), Box<dyn Erro
 fn write_headers() -> Result<(), Box<dyn Error>> {
     let folder = env::var("CIDG_HEADERS")?;
     let mut models = super::random::exported().into_iter().enumerate();
-    models.try_for_each(|(seed, model)| write(&Path::new(&folder).join(format!("random-{seed}")), seed, model))
+    models.try_for_each(|(seed, model)| {
+        write(&Path::new(&folder).join(format!("random-{seed}")), seed, model)
+    })
 }

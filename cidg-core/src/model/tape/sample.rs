@@ -30,11 +30,9 @@ impl Tape {
 
         let (mut results, instruction_set) = (vec![[0.0; 3]; count], InstructionSet::best());
         results.par_chunks_mut(MAX_WIDTH).enumerate().for_each(|(chunk, results)| {
-            let mut rows = [[0.0; MAX_WIDTH]; 3];
-            for lane in 0..MAX_WIDTH {
-                let point = point((chunk * MAX_WIDTH + lane).min(count - 1));
-                (0..3).for_each(|axis| rows[axis][lane] = point[axis]);
-            }
+            let points: [_; MAX_WIDTH] =
+                std::array::from_fn(|lane| point((chunk * MAX_WIDTH + lane).min(count - 1)));
+            let rows = [0, 1, 2].map(|axis| points.map(|point| point[axis]));
             let work = || Sampling(&tape, rows);
             let rows =
                 instruction_set.on_vector(work()).unwrap_or_else(|| work().run::<Portable>());

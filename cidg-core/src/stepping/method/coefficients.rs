@@ -1,4 +1,4 @@
-//! The stages of the higher-order compositions. `docs/methods.md` compares the candidates.
+//! The stages of the higher-order compositions. `examples/compositions.rs` compares the candidates.
 //!
 //! Most of a stage's error is in the gyration, which CIDG-I and CIDG-II treat alike. So many short
 //! steps of CIDG-C beat the sets that are tuned to cancel a method's error against its adjoint's.

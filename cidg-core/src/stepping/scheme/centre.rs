@@ -235,7 +235,7 @@ impl Stage<'_> {
         &self,
         form: &Form<2>,
         unknown: &Vectors<2>,
-        part: fn((CentreNewton<f64>, [f64; 4])) -> [f64; N],
+        part: impl Fn((CentreNewton<f64>, [f64; 4])) -> [f64; N],
     ) -> [f64; N] {
         completed(self.centre, Span { tau: form.tau, ..self.step.span }, |x, gyration, span| {
             part(self.kernel.closed_newton(self.sweep, (x, gyration), span, self.unknowns(unknown)))

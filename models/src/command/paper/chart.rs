@@ -37,6 +37,8 @@ pub struct Curve {
     pub label: String,
     pub color: Color,
     pub style: fn(Vec<(f64, f64)>) -> Series,
+    /// The shape at each point, where colour alone cannot tell the curves apart.
+    pub mark: Option<usize>,
     pub points: Vec<(f64, f64)>,
 }
 
@@ -45,7 +47,7 @@ impl Curve {
     pub fn of(method: AnyMethod, points: Vec<(f64, f64)>) -> Self {
         let index = METHODS.iter().position(|&other| other == method);
         let color = index.map_or(Color::GREY, Color::nth);
-        Self { label: name(method), color, style: Series::line, points }
+        Self { label: name(method), color, style: Series::line, mark: None, points }
     }
 }
 
@@ -65,7 +67,10 @@ pub struct Plot {
 
 impl Plot {
     fn panel(&self) -> Panel {
-        let series = |c: &Curve| (c.style)(c.points.clone()).label(&c.label).color(c.color);
+        let series = |c: &Curve| {
+            let series = (c.style)(c.points.clone()).label(&c.label).color(c.color);
+            c.mark.into_iter().fold(series, Series::marked)
+        };
         let panel = Panel::new(self.axes[0], self.axes[1])
             .title(&self.title)
             .with_all(self.curves.iter().map(series));

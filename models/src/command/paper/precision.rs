@@ -3,7 +3,6 @@
 use cidg::__private::AnyMethod;
 use cidg::Error;
 use cidg::cli::__private::Failure;
-use cidg::cli::__private::plot::Series;
 
 use super::chart::{Chart, Curve, ENERGY_ERROR, METHODS, Plot, Scale};
 use super::problem::{DRIFT, Problem, QUARTIC, REFERENCE, relative_error};
@@ -37,9 +36,9 @@ pub fn run(lab: &Lab) -> Result<Findings, Failure> {
             lab.done((cases.len() * methods.len()) as u64);
         }
         let plot = |axis, error: fn(&Sample) -> f64| {
-            let curves = sweeps.iter().map(|(method, samples)| {
+            let curves = sweeps.iter().enumerate().map(|(shape, (method, samples))| {
                 let points = samples.iter().map(|sample| (sample.seconds, error(sample)));
-                Curve { style: Series::marked_line, ..Curve::of(*method, points.collect()) }
+                Curve { mark: Some(shape), ..Curve::of(*method, points.collect()) }
             });
             let title = format!("{} to t = {time}", problem.name);
             Plot { title, axes: [RUN_TIME, axis], scale: Scale::LogLog, curves: curves.collect() }
@@ -49,7 +48,7 @@ pub fn run(lab: &Lab) -> Result<Findings, Failure> {
     }
     let chart = Chart {
         title: "Error against run time, for one particle".to_owned(),
-        caption: "Beyond the paper. From each dot to the next the step is halved; lower and further \
+        caption: "Beyond the paper. From each mark to the next the step is halved; lower and further \
                   left is better. The reference orbit is LIM(8,3) with a far shorter step. \
                   On quartic, whose U is a sum of one term for each coordinate, CIDG-I and CIDG-II \
                   are one method, of order 2.",
