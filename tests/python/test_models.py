@@ -228,6 +228,7 @@ def test_the_first_pickles_of_models_by_value_load():
     ("potential", "parameters", "words"),
     [
         (lambda pos, B0, L: B0 * np.sum(pos) / L, {}, "give any parameters"),
+        (lambda x, y, z, time=0: time * x, {}, "called t"),
         (lambda r, angle, z: r, {}, "Cartesian"),
         (lambda x, y, z, k=2: k * x, {"K": 7}, "no function takes the parameter 'K'"),
         (lambda x, y, z, c: x, {"c": [1, 2]}, "not one number"),

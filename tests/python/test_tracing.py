@@ -237,7 +237,7 @@ def test_a_label_can_be_set_but_no_setting():
     stepper = cidg.Stepper(WELL, 0.001)
     stepper.label = "deep"
     assert stepper.label == "deep"
-    for name in ["depth", "threads", "stepsize"]:
+    for name in ["depth", "threads", "stepsize", "step", "dt"]:
         with pytest.raises(AttributeError, match=name):
             setattr(stepper, name, 5)
 
@@ -245,3 +245,30 @@ def test_a_label_can_be_set_but_no_setting():
 def test_a_charge_in_coulombs_is_refused():
     with pytest.raises(cidg.ArgumentError, match="elementary charges"):
         cidg.Stepper(WELL, mass=1, charge=1.6e-19)
+
+
+def test_joined_ends_keep_their_reasons_and_a_table_loses_particles():
+    nodes = np.linspace(-1, 1, 5)
+    box = cidg.Model.from_grid(x=nodes, y=nodes, potential=np.zeros((5, 5)))
+    stepper = cidg.Stepper(box, 0.01, charge_to_mass=1)
+    with pytest.warns(cidg.Caution):
+        shares = [stepper.trace(cidg.Ensemble([[0, 0, 0]], [v, 0, 0]), until=2) for v in (0.1, 1)]
+    ends = cidg.Ends.concatenate(shares)
+    assert ends.reason.tolist() == ["ok", "outside-table"]
+    assert ends.lost.tolist() == [False, True]
+
+
+def test_the_time_does_not_depend_on_how_steps_are_split():
+    stepper, particle = cidg.Stepper(WELL, 0.001), cidg.Ensemble([0, 0, 1], [0, 0, 0])
+    for _ in range(1000):
+        particle = stepper.advance(particle, 1)
+    assert particle.time == 1000 * 0.001
+
+
+def test_settings_that_would_be_ignored_are_refused():
+    belt, drift = map(cidg.Model.ready_made, ["belt", "drift"])
+    with pytest.raises(cidg.ArgumentError, match="relativistic is False"):
+        cidg.Stepper(belt, relativistic=False)
+    with pytest.raises(cidg.ArgumentError, match="differ in q/m"):
+        cidg.Stepper(drift + belt)
+    assert np.isnan(cidg.Ensemble.guiding_centres([0, 0, 0], 1, 0.5).velocity).all()

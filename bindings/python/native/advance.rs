@@ -113,7 +113,7 @@ impl Job<'_> {
             for ((clock, after), before) in
                 piece.clocks.iter_mut().zip(&*piece.batch.steps_taken).zip(earlier)
             {
-                clock[0] = ((after - before) as f64).mul_add(self.step_size, clock[0]);
+                *clock = later(*clock, (after - before) as f64, self.step_size);
             }
         }
         Ok(first)
@@ -184,4 +184,13 @@ fn record(piece: &Particles<'_>, rows: &mut Rows<'_>, row: usize) {
             write(3, [piece.clocks[index][0]; 3]);
         }
     }
+}
+
+/// A time and its carry after so many steps. Nothing is rounded away, so calls may be split.
+fn later([time, carry]: [f64; 2], steps: f64, step_size: f64) -> [f64; 2] {
+    let span = steps * step_size;
+    let sum = time + span;
+    let taken = sum - time;
+    let lost = (time - (sum - taken)) + (span - taken) + steps.mul_add(step_size, -span) + carry;
+    [sum + lost, lost - ((sum + lost) - sum)]
 }

@@ -124,7 +124,10 @@ class Ensemble(Sealed):
         """How that moves, at the same time. It can be changed only for slow particles."""
         (slowness, is_centre), held = self._form, self._vectors[1, ...]
         if is_centre:
-            return _derived(np.concatenate([held[..., 2:], self._vectors[3, ..., 1:]], axis=-1))
+            own = np.concatenate([held[..., 2:], self._vectors[3, ..., 1:]], axis=-1)
+            # It follows from the fields, which a new centre has not met.
+            is_known = own.any(axis=-1) | (self._steps_taken > 0)
+            return _derived(np.where(is_known[..., None], own, np.nan))
         if slowness:
             return _derived(
                 held / np.hypot(1, slowness * np.linalg.norm(held, axis=-1, keepdims=True))

@@ -37,6 +37,8 @@ def call(function: Function, role: str, position: Any, named: Mapping[str, Any])
     if not callable(function):
         raise TypeError(f"{role} is {function!r}: give a function, or use Model.from_formulas")
     slots = _slots(function)
+    if "time" not in named and any(it.name == "time" for it in slots):
+        raise ArgumentError(f"{role} takes `time`, but the time is called t")
     free = [
         it.name
         for it in slots

@@ -250,7 +250,8 @@ class Model(Sealed):
         # A stepper has its model, so this cannot stand at the top.
         from ._stepper import Stepper
 
-        return Stepper(self)
+        has_rival_species = sum(part.kind == "ready-made" for part in self._parts) > 1
+        return Stepper(self, charge_to_mass=1.0 if has_rival_species else None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if len(self._parts) == 1 and self._parts[0].kind == "library":

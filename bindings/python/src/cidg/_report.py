@@ -46,7 +46,9 @@ def compare(
             {name: np.float64(it) for name, it in {"t": time, **parameters}.items()}
             for time in times
         ]
-        written = np.array([call(function, role, x, it) for x, it in zip(points, named)], float)
+        written = np.array(
+            [call(function, role, x.copy(), it) for x, it in zip(points, named)], float
+        )
         traced = np.array([formula(x, time) for x, time in zip(points, times)]).reshape(
             written.shape
         )

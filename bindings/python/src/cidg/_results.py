@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,8 +41,6 @@ class Ends(Ensemble):
 
     @staticmethod
     def _of(start: Ensemble, end: Ensemble, outcome: _Outcome, kept: tuple[bool, bool]) -> Ends:
-        ends = object.__new__(Ends)
-        ends.__dict__.update(end.__dict__)
         statuses = outcome["statuses"]
         reasons = np.array([*outcome["words"], ""])[statuses]
         if (stayed := statuses < 0).any():
@@ -52,22 +51,36 @@ class Ends(Ensemble):
             reasons = np.where(stayed, earlier, reasons)
         numbers, names_in_order = as_table(outcome["ends"]), list(outcome["ends"][0])
         names_in_order.insert(names_in_order.index("time") + 1, "status")
-        ends._table = np.empty(
+        table = np.empty(
             len(numbers), [(it, reasons.dtype if it == "status" else "f8") for it in names_in_order]
         )
         for name in names_in_order:
-            ends._table[name] = reasons if name == "status" else numbers[name]
+            table[name] = reasons if name == "status" else numbers[name]
+        ends = Ends._with_table(end, table)
         ends._samples = as_table(outcome["samples"]) if kept[0] else None
         ends._crossings = as_table(outcome["crossings"]) if kept[1] else None
         return ends
 
     def __getitem__(self, index: Any) -> Ends:
         """Some particles with their rows of `table`. Samples and crossings stay with the whole."""
-        part = object.__new__(Ends)
-        part.__dict__.update(super().__getitem__(index).__dict__)
-        part._table = np.array(self._table.reshape(self.shape)[index]).reshape(-1)
-        part._samples = part._crossings = None
-        return part
+        rows = np.array(self._table.reshape(self.shape)[index])
+        return Ends._with_table(super().__getitem__(index), rows)
+
+    @staticmethod
+    def concatenate(parts: Iterable[Ensemble]) -> Ends:
+        """Joins the ends of several traces, with their tables but no samples or crossings."""
+        parts = list(parts)
+        tables = [part._table for part in parts if isinstance(part, Ends)]
+        if len(tables) != len(parts) or len({it.dtype.names for it in tables}) != 1:
+            raise ArgumentError("give ends with the same columns, or use Ensemble.concatenate")
+        return Ends._with_table(Ensemble.concatenate(parts), np.concatenate(tables))
+
+    @staticmethod
+    def _with_table(particles: Ensemble, table: Table) -> Ends:
+        ends = object.__new__(Ends)
+        ends.__dict__.update(particles.__dict__)
+        ends._table, ends._samples, ends._crossings = table.reshape(-1), None, None
+        return ends
 
     @property
     def reason(self) -> NDArray[np.str_]:
@@ -76,8 +89,12 @@ class Ends(Ensemble):
 
     @property
     def lost(self) -> NDArray[np.bool_]:
-        """Whether each has hit a wall. The mean of this is the loss fraction."""
-        return np.asarray(self._status == Status.HIT_WALL)
+        """Whether each has hit a wall, or flown out of a table. Its mean is the loss fraction.
+
+        One that started behind a wall or beyond a table is not lost: see `reason`.
+        """
+        has_left = (self._status == Status.OUTSIDE_TABLE) & (self._steps_taken > 0)
+        return np.asarray((self._status == Status.HIT_WALL) | has_left)
 
     @property
     def energy_error(self) -> Doubles:
@@ -95,7 +112,7 @@ class Ends(Ensemble):
         if self._samples is None:
             raise ArgumentError(
                 "no orbit was recorded: give trace one of every, interval and times, "
-                "and take the samples of all its ends"
+                "and do not slice or join its ends"
             )
         return self._samples
 

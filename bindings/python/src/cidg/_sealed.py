@@ -2,6 +2,8 @@
 
 import difflib
 
+_SYMBOLS = {"dt": "step_size", "h": "step_size", "x": "position"}
+
 
 class Sealed:
     """A base class for which `stepper.step_sise = 5` is an error. A label of one's own is not.
@@ -21,7 +23,8 @@ class Sealed:
         is_free = name.startswith("_") or hasattr(getattr(kind, name, None), "__set__")
         if not is_free and kind.__module__.startswith(f"{__package__}."):
             known = [it for it in dir(kind) if not it.startswith("_")] + self._settled()
-            for close in difflib.get_close_matches(name, known, 1, cutoff=0.75):
+            longer = [it for it in known if it.startswith(_SYMBOLS.get(name, name))]
+            for close in difflib.get_close_matches(name, known, 1, cutoff=0.75) + longer:
                 raise AttributeError(
                     f"cidg.{kind.__name__} has no attribute {name!r} that can be set, "
                     f"and that would not change its {close!r}"

@@ -99,7 +99,7 @@ class Stepper(Sealed):
         charge: float | None = None,
         adaptive: bool = False,
         gyro_fraction: float | None = None,
-        relativistic: bool = False,
+        relativistic: bool | None = None,
         light_speed: float | None = None,
         guiding_centre: bool | None = None,
     ) -> None:
@@ -131,7 +131,7 @@ class Stepper(Sealed):
             "charge": finite(charge, "charge"),
             "adaptive": bool(adaptive),
             "gyro_fraction": finite(gyro_fraction, "gyro_fraction"),
-            "relativistic": flag(relativistic, "relativistic"),
+            "relativistic": relativistic is not None and flag(relativistic, "relativistic"),
             "light_speed": finite(light_speed, "light_speed"),
             "guiding_centre": None
             if guiding_centre is None
@@ -140,6 +140,12 @@ class Stepper(Sealed):
         parts = [part.native for part in model._parts]
         self._native = _native.Stepper(parts, list(self._changes.items()), self._settings)
         self._charge_to_mass, self._form, self._is_timed, _ = self._native.motion()
+        if relativistic is not None and not relativistic and self._form[0]:
+            raise ArgumentError(
+                "relativistic is False, but there is a light_speed, or the model has one"
+            )
+        if all(it is None for it in (species, mass, charge_to_mass)):
+            _check_one_species(model)
         if self._changes:
             warn_of((it for it in self._native.notes() if it not in model.notes), stacklevel=2)
 
@@ -454,6 +460,15 @@ class Stepper(Sealed):
     def __repr__(self) -> str:
         keywords = "".join(f", {name}={value!r}" for name, value in self._keywords().items())
         return f"cidg.Stepper({self._model!r}, {self._settings['step_size']!r}{keywords})"
+
+
+def _check_one_species(model: Model) -> None:
+    """Or the order of a sum would choose among them."""
+    parts = [part for part in model._parts if part.kind == "ready-made"]
+    if len(parts) > 1 and len({Stepper(Model._of([it])).charge_to_mass for it in parts}) > 1:
+        raise ArgumentError(
+            f"the parts of {model.name} differ in q/m: give species or charge_to_mass"
+        )
 
 
 def _evaluator(

@@ -156,6 +156,7 @@ impl Table {
     }
 
     /// The bytes of its coefficients.
+    #[doc(hidden)]
     pub fn size(&self) -> usize {
         size_of_val(&self.0.coefficients[..])
     }
