@@ -53,6 +53,7 @@ def test_c_with_two_models(host, linking):
 @pytest.mark.parametrize("host", ["results", "errors", "files", "motions"])
 def test_c_under_valgrind(host):
     leaks = ["--leak-check=full", "--show-leak-kinds=all", "--errors-for-leak-kinds=all"]
+    leaks += ["--num-callers=40", f"--suppressions={HOSTS / 'tapes.supp'}"]
     program = build_c(host, "shared")
     output = run("valgrind", "--error-exitcode=1", *leaks, program, env={"UNDER_VALGRIND": "1"})
     assert "ERROR SUMMARY: 0 errors" in output

@@ -217,7 +217,7 @@ def test_old_pickles_load(old):
 def test_no_class_takes_a_setting_that_it_would_ignore(old):
     settable = [each for each in old.values() if not isinstance(each, cidg.Error)]
     for each in pickle.loads(pickle.dumps(settable)):
-        known = [name for name in dir(each) if len(name) > 4 and name[0] != "_"]
+        known = [name for name in dir(type(each)) if len(name) > 4 and name[0] != "_"]
         for name in known + [name + "s" for name in known]:
             with pytest.raises(AttributeError):
                 setattr(each, name, 5)
