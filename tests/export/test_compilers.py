@@ -88,17 +88,20 @@ def test_a_step_that_fails_says_why_and_changes_nothing():
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
-@pytest.mark.parametrize("flag", ["-ffast-math", "-Ofast", "-ffinite-math-only"])
+@pytest.mark.parametrize(
+    "flag", ["-ffast-math", "-Ofast", "-ffinite-math-only", "-funsafe-math-optimizations"]
+)
 def test_fast_maths_is_refused(compiler, flag):
     header = case("drift").folder / "m.h"
     assert "compensated sums" in run(compiler, flag, "-fsyntax-only", "-xc", header, succeeds=False)
 
 
-@pytest.mark.parametrize("flag", ["-funsafe-math-optimizations", "-fno-honor-nans"])
-def test_the_parts_of_fast_maths_that_clang_does_not_name_change_nothing(flag):
+def test_a_nan_is_found_where_clang_is_told_that_there_is_none():
     stepper, _ = formulas(0.05, [0, 0, 0], [0, 0, 0], potential="exp(x) + sin(3 * y) + sqrt(z)")
     own = case_of("parts", stepper, cidg.Ensemble([[1, 2, 9], [0, 0, 0.1]], [1, 1, -1]), 20)
-    plain, found = (own.results(own.build("clang", "-O2", *more)) for more in ([], [flag]))
+    plain, found = (
+        own.results(own.build("clang", "-O2", *more)) for more in ([], ["-fno-honor-nans"])
+    )
     assert plain[:, 6].tolist() == [0, cidg.Status.NON_FINITE_STEP]
     assert found[:, :7].tobytes() == plain[:, :7].tobytes()
 

@@ -30,10 +30,13 @@
 #define NAN __longlong_as_double(0x7ff8000000000000LL)
 #endif
 
-// clang has no macro for most parts of -ffast-math, so they are turned off here.
+// clang has no macro for most parts of -ffast-math. The first pragma is an error under those that
+// regroup, and the next ones turn off the rest.
 #if defined(__clang__) && !defined(CIDG_OPENCL_) && !defined(__CUDACC__) && \
     (__clang_major__ >= 16 || (__clang_major__ >= 11 && defined(__x86_64__)))
 #define CIDG_PRECISE_
+#pragma float_control(except, on, push) // Unsafe maths would remove the compensated sums.
+#pragma float_control(pop)
 #pragma float_control(precise, on, push)
 #pragma clang fp contract(off)
 #endif

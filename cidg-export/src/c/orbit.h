@@ -101,7 +101,11 @@ CIDG_RARE_ void $_try_(const $_equation_ *equation, $_trial_ *trial) {
 CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, double k, int is_careful) {
     const double fractions[@STAGES@ + 1] = {@FRACTIONS@};
     const int is_forward[@STAGES@] = {@SWEEPS@};
+//? EXPLICIT
+    double done = 0.0;
+//? else
     double guess[3] = {0.0, 0.0, 0.0}, done = 0.0;
+//? end
     for (int stage = 0; stage < @STAGES@; done += fractions[stage++]) {
         const $_span_ span = $_stage_(s->time, step, k, done, fractions[stage]);
         const double *x = s->position, *v = s->@HELD@;
@@ -118,7 +122,6 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
 //? EXPLICIT
         // Without a force that does work, a stage is a Boris step.
         double result[6];
-        (void)guess;
         $_boris_(p, x, v, span, result);
         $_move_(s, span.tau / $_gamma_($_dot_(v, v)), result);
 //? else
