@@ -70,17 +70,21 @@ fn mirror_fields(method: impl Method, steps_a_turn: f64, bounces: f64) -> Vec<f6
     fields
 }
 
+fn assert_steady(name: &str, fields: &[f64]) {
+    assert!(fields.len() > 2000, "{}", fields.len());
+    let change = fields.iter().map(|it| (it / fields[0] - 1.0).abs()).fold(0.0, f64::max);
+    println!("{name}: the mirror field is {:.3}, and changes by {change:.1e}", fields[0]);
+    assert!(change < 1e-3, "{change:e}");
+}
+
 #[test]
-fn the_mirror_field_stays_for_a_thousand_bounces() {
-    for (name, fields) in [
-        ("cidg-c", mirror_fields(CidgC, 10.0, 1100.0)),
-        ("cidg-b", mirror_fields(CidgB, 5.0, 1100.0)),
-    ] {
-        assert!(fields.len() > 2000, "{}", fields.len());
-        let change = fields.iter().map(|it| (it / fields[0] - 1.0).abs()).fold(0.0, f64::max);
-        println!("{name}: the mirror field is {:.3}, and changes by {change:.1e}", fields[0]);
-        assert!(change < 1e-3, "{name}: {change:e}");
-    }
+fn the_mirror_field_stays_for_a_thousand_bounces_with_cidg_c() {
+    assert_steady("cidg-c", &mirror_fields(CidgC, 10.0, 1100.0));
+}
+
+#[test]
+fn the_mirror_field_stays_for_a_thousand_bounces_with_cidg_b() {
+    assert_steady("cidg-b", &mirror_fields(CidgB, 5.0, 1100.0));
 }
 
 #[test]

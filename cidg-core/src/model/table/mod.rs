@@ -156,7 +156,6 @@ impl Table {
     }
 
     /// The bytes of its coefficients.
-    #[doc(hidden)]
     pub fn size(&self) -> usize {
         size_of_val(&self.0.coefficients[..])
     }
