@@ -36,7 +36,18 @@ def ensembles() -> None:
     factors = 1 + 0.05 * (0.618 * np.arange(count) % 1)
     start = cidg.Ensemble(START.position, np.outer(factors, START.velocity))
     stepper = cidg.Stepper(cidg.Model.from_file(FILE), STEP)
-    command = ["cargo", "bench", "-q", "--bench", "tables", "--", str(FILE), str(count), str(steps)]
+    command = [
+        "cargo",
+        "bench",
+        "-qp",
+        "cidg",
+        "--bench",
+        "tables",
+        "--",
+        str(FILE),
+        str(count),
+        str(steps),
+    ]
     with subprocess.Popen(
         command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
     ) as rust:

@@ -77,7 +77,7 @@ def main() -> None:
         fields.coils_to_makegrid(
             Path(folder, "coils.ncsx"), curves, currents, nfp=periods, stellsym=True
         )
-        command = ["cargo", "bench", "-q", "--bench", "tables", "--", str(model)]
+        command = ["cargo", "bench", "-qp", "cidg", "--bench", "tables", "--", str(model)]
         command += [repr(float(number)) for number in numbers]
         ours = subprocess.check_output(command, cwd=Path(__file__).parent, text=True)
 
