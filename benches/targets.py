@@ -34,6 +34,7 @@ class Target(NamedTuple):
 
 TAPED = ("drift", "banana", "transcendental")
 OURS = tuple(f"CIDG-C over the yardstick's, {name}" for name in PAPER)
+KINDS = ("a model file", "ready-made", "a Rust library")
 ALONE, TOGETHER = ("gain, one particle",), ("gain, ensemble",)
 TARGETS = [
     Target("CIDG-C over the yardstick", "Ratios", OURS, BOTH, 0.75),
@@ -49,7 +50,7 @@ TARGETS = [
     Target("gain over SIMSOPT", "SIMSOPT", ("orbit",), ALONE, 10, True),
     Target("gain over SIMSOPT", "SIMSOPT", ("orbit",), TOGETHER, 30, True),
     Target("Python over Rust", "same model file", ("drift",), ("advance", "trace"), 1.1),
-    Target("recording in Python", "recording", ("a model file",), ("trajectory", "trace"), 1.5),
+    Target("recording in Python", "recording", KINDS, ("trajectory", "trace"), 1.5),
 ]
 
 

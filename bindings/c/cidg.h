@@ -171,9 +171,10 @@ struct cidg_model {
                                double *, cidg_error *);
     cidg_status (*fields_at)(const cidg_stepper *, double, size_t, const cidg_vectors *, double *,
                              const cidg_vectors *, const cidg_vectors *, cidg_error *);
-    /* Not for hosts: these hand the model to cidg's Python package. */
+    /* Not for hosts: these serve cidg's Python package. */
     void (*portray_)(void);
     void (*as_written_)(void);
+    void (*record_)(void);
 };
 
 /* Not for hosts: the failures that cannot reach a library. */

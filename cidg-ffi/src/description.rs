@@ -84,6 +84,8 @@ pub struct Description {
         unsafe extern "C" fn(*const Handle, Viewer, *mut c_void, *mut Report) -> Status,
     pub(crate) as_written:
         unsafe extern "C" fn(*const Handle, *const [f64; 4], *mut AsWritten, *mut Report) -> Status,
+    pub(crate) record:
+        unsafe extern "C" fn(*const Handle, *mut [f64; 12], u64, *mut [f64; 6], usize) -> usize,
     // New entry points go here.
     pub(crate) catalogue: Catalogue,
     /// Lets steppers share a loaded model. It is empty in an exported one, which is a static.

@@ -47,6 +47,7 @@ impl Description {
             fields_at: entry::fields_at,
             portray: portrait::portray,
             as_written: portrait::as_written,
+            record: crate::recording::record,
             catalogue,
             this,
         }

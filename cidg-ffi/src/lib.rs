@@ -22,6 +22,7 @@ mod load;
 mod parameter;
 mod portrait;
 mod recipe;
+mod recording;
 mod shuffle;
 mod transfer;
 

@@ -123,6 +123,21 @@ def test_a_trajectory_has_the_start_the_end_and_no_rows_after_a_failure():
     assert np.nanmax(np.abs(stepper.energy(path) - stepper.energy(START))) < 1e-16
 
 
+@pytest.mark.parametrize("every", [1, 7, 300])
+def test_one_particle_has_the_trajectory_that_it_has_in_an_ensemble(every):
+    stepper, statuses = mirror(), reference("mirror-cidg-c")[:, 7]
+    chosen = [np.flatnonzero(statuses == 0)[0], *np.flatnonzero(statuses)[[0, -1]]]
+    together = stepper.trajectory(START[chosen], 700, every=every, check=False)
+    for place, index in enumerate(chosen):
+        alone = stepper.trajectory(START[index], 700, every=every, check=False)
+        np.testing.assert_array_equal(alone.position, together.position[:, place])
+        np.testing.assert_array_equal(alone.velocity, together.velocity[:, place])
+        for name in ["position", "status", "steps_taken", "time"]:
+            np.testing.assert_array_equal(
+                getattr(alone.end, name), getattr(together.end[place], name)
+            )
+
+
 def test_a_failure_has_our_message_and_loses_nothing():
     stepper, expected = mirror(), reference("mirror-cidg-c")
     messages = (WORK / "mirror-cidg-c.txt").read_text().splitlines()

@@ -16,6 +16,8 @@ use crate::particles::{Casualty, Particles};
 /// A call that is shorter than this may take more steps the next time.
 const SHORT: Duration = Duration::from_millis(5);
 const LARGEST_PIECE: usize = 1024;
+/// The most steps that a library records in one call.
+const RECORDED: usize = 256;
 
 /// What takes the steps.
 #[derive(Clone, Copy)]
@@ -70,7 +72,8 @@ impl Job<'_> {
     ) -> PyResult<Casualty> {
         let (earlier, mut taken, mut reported) = (piece.batch.steps_taken.to_vec(), 0, 0);
         let mut first = self.push(&mut piece, 0, true)?;
-        for row in 0.. {
+        let mut row = 0;
+        loop {
             let goal = self.every.saturating_mul(row).min(self.steps);
             while taken < goal {
                 if self.watch.interrupt.load(Relaxed) {
@@ -108,6 +111,10 @@ impl Job<'_> {
             if taken == self.steps {
                 break;
             }
+            // The last row is left to the loop, which reports the progress.
+            let more = self.record_alone(&mut piece, &mut rows, row + 1, self.steps - taken - 1);
+            taken += more * self.every;
+            row += more + 1;
         }
         if !matches!(self.motor, Motor::Own(engine) if engine.run.motion.is_timed) {
             for ((clock, after), before) in
@@ -117,6 +124,31 @@ impl Job<'_> {
             }
         }
         Ok(first)
+    }
+
+    /// Lets a library fill rows of a single particle from `first` on, within so many `steps`.
+    fn record_alone(
+        &self,
+        piece: &mut Particles<'_>,
+        rows: &mut Rows<'_>,
+        first: u64,
+        steps: u64,
+    ) -> u64 {
+        let Motor::Library(client) = self.motor else { return 0 };
+        let room = rows.len_of(Axis(1)).saturating_sub(first as usize);
+        let wanted = room.min((steps.min(RECORDED as u64) / self.every) as usize);
+        if wanted == 0 || piece.len() != 1 || !piece.moves(0) {
+            return 0;
+        }
+        let mut numbers = std::array::from_fn(|i| piece.batch.vectors[i / 3][0][i % 3]);
+        let mut own = [[0.0; 6]; RECORDED];
+        let filled = client.record(&mut numbers, self.every, &mut own[..wanted]);
+        for (row, values) in (first as usize..).zip(&own[..filled]) {
+            (0..6).for_each(|i| rows[[i / 3, row, 0, i % 3]] = values[i]);
+        }
+        (0..12).for_each(|i| piece.batch.vectors[i / 3][0][i % 3] = numbers[i]);
+        piece.batch.steps_taken[0] += (filled as u64 * self.every) as i64;
+        filled as u64
     }
 
     #[inline]
