@@ -38,7 +38,7 @@ def table(stepper, end):
 
 def test_it_is_installed_with_its_licences():
     package = Path(cidg.__file__).parent
-    assert len(list(package.parent.glob("cidg-*.dist-info/licenses/LICENSE-*"))) == 2
+    assert len(list(package.parent.glob("cidg-*.dist-info/licenses/**/LICENSE-*"))) == 2
 
 
 def test_a_model_describes_itself():
