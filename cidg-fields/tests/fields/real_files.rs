@@ -1,5 +1,5 @@
-//! Files as other codes wrote them. They are not ours to keep, so this checks them only where the
-//! folder `../shared/fields` stands beside the project.
+//! Files as other codes wrote them. They are not ours to keep, so these run only on request:
+//! `CIDG_FIELD_FILES=FOLDER cargo test -p cidg-fields real_files -- --ignored`.
 
 use std::path::{Path, PathBuf};
 
@@ -9,12 +9,8 @@ use serde_json::Value;
 use crate::equilibria::assert_keeps_momentum;
 use crate::{assert_near, fields};
 
-fn folder() -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/fields");
-    folder.is_dir().then_some(folder).or_else(|| {
-        println!("skipped: there are no real field files");
-        None
-    })
+fn folder() -> PathBuf {
+    std::env::var_os("CIDG_FIELD_FILES").expect("CIDG_FIELD_FILES names no folder").into()
 }
 
 fn open(folder: &Path, kind: &str, file: &str) -> ModelFile {
@@ -22,8 +18,9 @@ fn open(folder: &Path, kind: &str, file: &str) -> ModelFile {
 }
 
 #[test]
+#[ignore = "needs real field files"]
 fn every_file_has_its_field() {
-    let Some(folder) = folder() else { return };
+    let folder = folder();
     let expected: Vec<Value> =
         serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
     let vector = |value: &Value| [0, 1, 2].map(|axis| value[axis].as_f64().unwrap());
@@ -56,7 +53,8 @@ fn every_file_has_its_field() {
 }
 
 #[test]
+#[ignore = "needs real field files"]
 fn a_fast_ion_in_diii_d_keeps_its_toroidal_momentum() {
-    let Some(folder) = folder() else { return };
+    let folder = folder();
     assert_keeps_momentum(&open(&folder, "geqdsk", "d3d_g184833.03600"), [2.05, 0.0, 0.0]);
 }
