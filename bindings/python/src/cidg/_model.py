@@ -203,6 +203,10 @@ class Model(Sealed):
         """For `sum(models)`."""
         return self if isinstance(other, int) and other == 0 else NotImplemented
 
+    def _ready_made_parts(self) -> list[Part]:
+        """Only these bring a species, a motion and a length of their own."""
+        return [part for part in self._parts if part.kind == "ready-made"]
+
     def _settled(self) -> list[str]:
         return list(self.parameters)
 
@@ -250,7 +254,7 @@ class Model(Sealed):
         # A stepper has its model, so this cannot stand at the top.
         from ._stepper import Stepper
 
-        has_rival_species = sum(part.kind == "ready-made" for part in self._parts) > 1
+        has_rival_species = len(self._ready_made_parts()) > 1
         return Stepper(self, charge_to_mass=1.0 if has_rival_species else None)
 
     def __reduce__(self) -> tuple[Any, ...]:

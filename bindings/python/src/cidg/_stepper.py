@@ -273,11 +273,7 @@ class Stepper(Sealed):
         at_most_one(until=until, steps=steps)
         at_most_one(every=every, interval=interval)
         at_most_one(every=every, times=times)
-        if (
-            until is None
-            and steps is None
-            and all(it.kind != "ready-made" for it in self._model._parts)
-        ):
+        if until is None and steps is None and not self._model._ready_made_parts():
             raise ArgumentError("give the time `until` which to trace, or the number of `steps`")
         if not np.isfinite(end.time).all():
             raise ArgumentError("the time of a start is not finite")
@@ -464,7 +460,7 @@ class Stepper(Sealed):
 
 def _check_one_species(model: Model) -> None:
     """Or the order of a sum would choose among them."""
-    parts = [part for part in model._parts if part.kind == "ready-made"]
+    parts = model._ready_made_parts()
     if len(parts) > 1 and len({Stepper(Model._of([it])).charge_to_mass for it in parts}) > 1:
         raise ArgumentError(
             f"the parts of {model.name} differ in q/m: give species or charge_to_mass"

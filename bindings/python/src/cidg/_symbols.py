@@ -192,6 +192,12 @@ def _boxed(value: Any) -> Any:
     return _box(value) if isinstance(value, Symbol) else value
 
 
+def _unboxed(value: Any) -> Any:
+    while isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    return value
+
+
 def _each(function: Callable[..., Symbol], inputs: Sequence[Any]) -> Any:
     arrays = [np.asarray(_boxed(value), object) for value in inputs]
     return _marked(np.frompyfunc(function, len(inputs), 1)(*arrays))
@@ -199,8 +205,7 @@ def _each(function: Callable[..., Symbol], inputs: Sequence[Any]) -> Any:
 
 def number(value: Any) -> Symbol:
     """A symbol or a plain number as a formula. A condition counts as 1 or 0."""
-    while isinstance(value, np.ndarray) and value.size == 1:
-        value = value.item()
+    value = _unboxed(value)
     if isinstance(value, Symbol):
         return Symbol("if({0}, 1, 0)", [value]) if value.is_condition else value
     if not isinstance(value, numbers.Real | np.bool_) or not np.isfinite(float(value)):
@@ -211,8 +216,7 @@ def number(value: Any) -> Symbol:
 
 def condition(value: Any) -> Symbol:
     """The same as a condition. A number holds unless it is 0."""
-    while isinstance(value, np.ndarray) and value.size == 1:
-        value = value.item()
+    value = _unboxed(value)
     return (
         value if isinstance(value, Symbol) and value.is_condition else apply("not_equal", value, 0)
     )
