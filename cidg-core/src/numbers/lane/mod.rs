@@ -124,7 +124,7 @@ macro_rules! impl_arithmetic {
         );
         impl<$($generics)*> std::ops::Neg for $type {
             type Output = Self;
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline]
             fn neg(self) -> Self {
                 let $a = self;
                 $negated
@@ -141,7 +141,7 @@ macro_rules! impl_binary {
     (@one [$($generics:tt)*] $type:ty, $a:ident $b:ident $op:ident $body:expr, $name:ident $method:ident) => {
         impl<$($generics)*> std::ops::$name for $type {
             type Output = Self;
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline]
             fn $method(self, $b: Self) -> Self {
                 let ($a, $op) = (self, std::ops::$name::$method);
                 $body
@@ -154,7 +154,7 @@ macro_rules! impl_binary {
 /// them into a kernel would overflow the stack.
 macro_rules! inlined {
     ($($method:item)*) => {
-        $(#[cfg_attr(not(debug_assertions), inline(always))] $method)*
+        $(#[inline] $method)*
     };
 }
 
