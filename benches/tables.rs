@@ -17,7 +17,7 @@ use cidg_fields::{FieldMap, ModelFile};
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 const ROUNDS: usize = 5;
-const ENSEMBLE: usize = 64;
+const ENSEMBLE: usize = 32;
 
 fn main() -> Outcome {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|it| it != "--bench").collect();

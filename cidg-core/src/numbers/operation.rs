@@ -16,6 +16,36 @@ pub struct Operands<'a> {
     pub places: std::slice::Iter<'a, u32>,
 }
 
+/// Memory for registers.
+#[derive(Default)]
+pub struct Registers {
+    memory: Vec<f64>,
+    /// Where they begin: at a cache line.
+    first: usize,
+}
+
+impl Registers {
+    /// No memory yet.
+    pub const NONE: Self = Self { memory: Vec::new(), first: 0 };
+
+    /// So many numbers or more. They keep their values unless they have to grow, and are then 0.
+    #[inline(always)]
+    pub fn at_least(&mut self, count: usize) -> &mut [f64] {
+        /// The numbers in a cache line.
+        const LINE: usize = 8;
+        if self.memory.len() < count + LINE {
+            self.memory = vec![0.0; count + LINE];
+            self.first = self.memory.as_ptr().align_offset(LINE * size_of::<f64>()) % LINE;
+        }
+        self.numbers()
+    }
+
+    #[inline(always)]
+    pub fn numbers(&mut self) -> &mut [f64] {
+        &mut self.memory[self.first..]
+    }
+}
+
 #[inline(always)]
 pub fn load<L: Lane>(registers: &[f64], place: u32) -> L {
     let first = place as usize * L::WIDTH;

@@ -28,6 +28,7 @@ impl<K, S: Copy> Clone for Orbit<'_, K, S> {
 
 impl<K: Kernel, S: Scheme> Dynamics for Orbit<'_, K, S> {
     const IS_SMALL: bool = K::SMALL;
+    const IS_COMPILED: bool = K::TRAITS.is_some();
     const IS_CHEAP: bool = S::IS_CHEAP;
 
     fn fields(&self) -> &dyn Fields {

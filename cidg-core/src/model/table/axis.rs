@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::model::setup::{self, SetupError};
+use crate::numbers::lane::Lane;
 
 /// A point this share of a cell beyond an edge is on it: that is the rounding of a unit's conversion.
 pub(super) const SLACK: f64 = 1e-9;
@@ -81,7 +82,7 @@ impl Axis {
 /// The interval between two nodes.
 pub(super) struct Cell {
     pub start: f64,
-    end: f64,
+    pub end: f64,
     pub width: f64,
     pub per_width: f64,
     /// The four B-splines that are not zero here, by the power of t = (x − start) / width.
@@ -186,6 +187,16 @@ impl Basis {
         let (start, width) = (self.nodes[index], self.width(cell));
         let powers = std::array::from_fn(|power| splines.map(|spline| spline[power]));
         Cell { start, end: self.nodes[index + 1], width, per_width: width.recip(), powers }
+    }
+
+    /// The coordinates that [`locate`](Self::locate) would give.
+    #[inline(always)]
+    pub fn wrapped<L: Lane>(&self, x: L) -> L {
+        let Some(period) = self.period else { return x };
+        let turns = (x - L::of(self.first)) * L::of(self.per_period);
+        let nearest = turns.round();
+        let whole = L::select(turns.lt(nearest), nearest - L::of(1.0), nearest);
+        (-whole).mul_add(L::of(period), x)
     }
 
     /// Where `x` is, unless it is outside.

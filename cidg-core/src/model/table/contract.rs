@@ -1,7 +1,6 @@
-//! Sums the coefficients around a cell, axis by axis: the inner loop of most runs.
+//! Sums the coefficients around one particle's cell, axis by axis.
 //!
-//! Each particle is in a cell of its own, and a gather is slow. So the particles take turns, and the
-//! four SIMD lanes of `Q` hold neighbouring coefficients. There are `D` variables and `C` components.
+//! The four SIMD lanes of `Q` hold neighbouring coefficients. There are `D` variables and `C` components.
 
 use cidg_ir::graph::Tap;
 
@@ -25,18 +24,26 @@ fn powers<Q: Lane>(cell: &Cell) -> [Q; 4] {
     [Q::load(constant), Q::load(linear), Q::load(square), Q::load(cube)]
 }
 
-/// As many derivatives as `weights` has room for, from the value on.
+/// The value and three derivatives of a cubic in `t`, which changes at this `rate`.
 #[inline(always)]
-pub(super) fn point_weights<Q: Lane>(cell: &Cell, t: f64, weights: &mut [[f64; 4]]) {
-    let ([constant, linear, square, cube], t, rate) =
-        (powers::<Q>(cell), Q::of(t), Q::of(cell.per_width));
-    let (third, twice) = (Q::of(3.0) * cube, (rate + rate) * rate);
-    let derivatives = [
+pub(super) fn derivatives<L: Lane>(
+    [constant, linear, square, cube]: [L; 4],
+    t: L,
+    rate: L,
+) -> [L; 4] {
+    let (third, twice) = (L::of(3.0) * cube, (rate + rate) * rate);
+    [
         cube.mul_add(t, square).mul_add(t, linear).mul_add(t, constant),
         third.mul_add(t, square + square).mul_add(t, linear) * rate,
         third.mul_add(t, square) * twice,
         third * (twice * rate),
-    ];
+    ]
+}
+
+/// As many derivatives as `weights` has room for, from the value on.
+#[inline(always)]
+pub(super) fn point_weights<Q: Lane>(cell: &Cell, t: f64, weights: &mut [[f64; 4]]) {
+    let derivatives = derivatives(powers::<Q>(cell), Q::of(t), Q::of(cell.per_width));
     for (derivative, place) in derivatives.iter().zip(weights) {
         derivative.store(place);
     }
@@ -90,14 +97,28 @@ fn rows<Q: Lane, const C: usize>(numbers: &[f64], start: usize, stride: usize) -
     ]
 }
 
+/// The sum along any axis but the last.
 #[inline(always)]
-fn blend<Q: Lane, const C: usize>(rows: &[[Q; C]; 4], weights: &[f64; 4]) -> [Q; C] {
-    let mut sum = rows[0];
+pub(super) fn blend<L: Lane>([a, b, c, d]: [L; 4], weights: [L; 4]) -> L {
+    d.mul_add(weights[3], c.mul_add(weights[2], b.mul_add(weights[1], a * weights[0])))
+}
+
+/// The sum along the last axis, which nothing else overlaps, and so has a shorter chain.
+#[inline(always)]
+pub(super) fn finish<L: Lane>([a, b, c, d]: [L; 4], weights: [L; 4]) -> L {
+    b.mul_add(weights[1], a * weights[0]) + d.mul_add(weights[3], c * weights[2])
+}
+
+#[inline(always)]
+fn spread<Q: Lane>(&[a, b, c, d]: &[f64; 4]) -> [Q; 4] {
+    [Q::of(a), Q::of(b), Q::of(c), Q::of(d)]
+}
+
+#[inline(always)]
+fn blend_rows<Q: Lane, const C: usize>([a, b, c, d]: &[[Q; C]; 4], weights: &[f64; 4]) -> [Q; C] {
+    let mut sum = *a;
     for (index, quad) in sum.iter_mut().enumerate() {
-        *quad = *quad * Q::of(weights[0]);
-        for row in 1..4 {
-            *quad = rows[row][index].mul_add(Q::of(weights[row]), *quad);
-        }
+        *quad = blend([a[index], b[index], c[index], d[index]], spread(weights));
     }
     sum
 }
@@ -112,14 +133,12 @@ fn unpacked<Q: Lane, const C: usize>(row: [Q; C]) -> [f64; 16] {
     numbers
 }
 
-/// The sum along the last axis. Its first `C` numbers are the components.
+/// The first `C` numbers of the result are the components.
 #[inline(always)]
-fn finish<Q: Lane, const C: usize>(row: &[f64; 16], weights: &[f64; 4]) -> [f64; 4] {
-    let near = Q::load(&row[C..]).mul_add(Q::of(weights[1]), Q::load(row) * Q::of(weights[0]));
-    let far = Q::load(&row[3 * C..])
-        .mul_add(Q::of(weights[3]), Q::load(&row[2 * C..]) * Q::of(weights[2]));
+fn finish_row<Q: Lane, const C: usize>(row: &[f64; 16], weights: &[f64; 4]) -> [f64; 4] {
+    let nodes = [Q::load(row), Q::load(&row[C..]), Q::load(&row[2 * C..]), Q::load(&row[3 * C..])];
     let mut sum = [0.0; 4];
-    (near + far).store(&mut sum);
+    finish(nodes, spread(weights)).store(&mut sum);
     sum
 }
 
@@ -141,19 +160,22 @@ impl Grid {
                 [key(tap, 0, along) % KEYS, if D == 3 { key(tap, 1, along) % KEYS } else { 0 }];
             if D == 3 && wanted[0] != keys[0] {
                 for (row, sum) in plane.iter_mut().enumerate() {
-                    *sum =
-                        blend(&rows(numbers, start + row * middle, outer), &weights[0][wanted[0]]);
+                    *sum = blend_rows(
+                        &rows(numbers, start + row * middle, outer),
+                        &weights[0][wanted[0]],
+                    );
                 }
             }
             if wanted != keys {
                 line = unpacked::<Q, C>(match D {
                     1 => row(numbers, start),
-                    2 => blend(&rows(numbers, start, outer), &weights[0][wanted[0]]),
-                    _ => blend(&plane, &weights[1][wanted[1]]),
+                    2 => blend_rows(&rows(numbers, start, outer), &weights[0][wanted[0]]),
+                    _ => blend_rows(&plane, &weights[1][wanted[1]]),
                 });
             }
             keys = wanted;
-            let components = finish::<Q, C>(&line, &weights[D - 1][key(tap, D - 1, along) % KEYS]);
+            let components =
+                finish_row::<Q, C>(&line, &weights[D - 1][key(tap, D - 1, along) % KEYS]);
             emit(index, components[usize::from(tap.component) % 4]);
         }
     }
@@ -176,7 +198,8 @@ impl Grid {
         let mut lines = [row::<Q, C>(numbers, start); 3];
         for row in 0..[0, 1, 4][D - 1] {
             let rows = rows::<Q, C>(numbers, start + row * middle, outer);
-            let [value, slope] = [blend(&rows, &weights[0][0]), blend(&rows, &weights[0][1])];
+            let [value, slope] =
+                [blend_rows(&rows, &weights[0][0]), blend_rows(&rows, &weights[0][1])];
             for (line, (term, order)) in lines.iter_mut().zip([(value, 0), (slope, 0), (value, 1)])
             {
                 let weight = Q::of(weights[D / 2][order][row]);
@@ -191,9 +214,9 @@ impl Grid {
         }
         let (mut results, [value, slope]) = ([[0.0; 4]; 4], &weights[D - 1]);
         for (result, line) in results.iter_mut().zip(lines).take(D) {
-            *result = finish::<Q, C>(&unpacked(line), value);
+            *result = finish_row::<Q, C>(&unpacked(line), value);
         }
-        results[D] = finish::<Q, C>(&unpacked(lines[0]), slope);
+        results[D] = finish_row::<Q, C>(&unpacked(lines[0]), slope);
         results
     }
 }

@@ -1,8 +1,10 @@
 //! Cubic splines in one to three variables.
 //!
 //! `axis` has the basis, `fit` finds the coefficients, `read` finds a point's cell, and `contract` takes
-//! values, derivatives and divided differences from the coefficients there.
+//! values, derivatives and divided differences from the coefficients there. `abreast` does the last two
+//! for a block of points.
 
+mod abreast;
 mod axis;
 mod contract;
 mod fit;

@@ -5,7 +5,7 @@
 
 use cidg_ir::graph::{Tap, Weight};
 
-use super::axis::{Basis, Cell, SLACK, Spot};
+use super::axis::{Basis, SLACK, Spot};
 use super::contract::{Weights, first_order_place, mean_weights, point_weights};
 use super::{Grid, Table};
 use crate::numbers::lane::{Lane, MAX_WIDTH, OnLanes};
@@ -50,7 +50,17 @@ impl Request<'_> {
 impl Table {
     /// Answers `request`, with NaN outside the table or if it does not suit this one.
     pub fn read(&self, request: &Request<'_>, inputs: &Inputs, outputs: &mut [f64]) {
-        self.0.instruction_set.on_quads(Reading { grid: &self.0, request, inputs, outputs });
+        let grid = &*self.0;
+        let fits = |tap: &Tap| usize::from(tap.component) < grid.components;
+        if grid.axes.len() + usize::from(request.along.is_some()) != inputs.len()
+            || !request.taps.iter().all(fits)
+        {
+            return (0..request.lanes).for_each(|lane| request.refuse(lane, outputs));
+        }
+        let is_abreast = request.lanes > 1 && request.along.is_none();
+        if !is_abreast || self.read_abreast(request, inputs, outputs).is_none() {
+            grid.instruction_set.on_quads(Reading { grid, request, inputs, outputs });
+        }
     }
 }
 
@@ -66,11 +76,7 @@ impl OnLanes for Reading<'_> {
 
     #[inline]
     fn run<Q: Lane>(self) {
-        let variables = self.inputs.len() - usize::from(self.request.along.is_some());
         match (self.grid.axes.len(), self.grid.components) {
-            (own, _) if own != variables => {
-                (0..self.request.lanes).for_each(|lane| self.request.refuse(lane, self.outputs));
-            }
             (1, 1) => self.all::<Q, 1, 1>(),
             (2, 1) => self.all::<Q, 2, 1>(),
             (3, 1) => self.all::<Q, 3, 1>(),
@@ -81,14 +87,20 @@ impl OnLanes for Reading<'_> {
     }
 }
 
-impl<'a> Reading<'a> {
+impl Reading<'_> {
     /// For `D` variables and `C` components.
     #[inline]
     fn all<Q: Lane, const D: usize, const C: usize>(mut self) {
         match self.request.along {
             None => Q::outlined(
                 #[inline(always)]
-                move || self.at_points::<Q, D, C>(),
+                move || {
+                    for lane in 0..self.request.lanes {
+                        if self.at_point::<Q, D, C>(lane).is_none() {
+                            self.request.refuse(lane, self.outputs);
+                        }
+                    }
+                },
             ),
             Some(axis) => Q::outlined(
                 #[inline(always)]
@@ -105,58 +117,29 @@ impl<'a> Reading<'a> {
     }
 
     #[inline(always)]
-    fn locate<const D: usize>(&self, lane: usize) -> Option<[Spot; D]> {
-        let mut spots = [Spot::default(); D];
-        for (axis, spot) in spots.iter_mut().enumerate() {
-            *spot = self.grid.axes[axis].locate(self.inputs[axis][lane])?;
-        }
-        Some(spots)
-    }
-
-    #[inline(always)]
-    fn at_points<Q: Lane, const D: usize, const C: usize>(&mut self) {
+    fn at_point<Q: Lane, const D: usize, const C: usize>(&mut self, lane: usize) -> Option<()> {
         let (grid, Request { taps, places, lanes, .. }) = (self.grid, *self.request);
-        let is_first_order = taps.iter().all(|tap| tap.orders.iter().sum::<u8>() <= 1);
-        let mut next = self.prepare::<D>(0);
-        for lane in 0..lanes {
-            // Finding a cell is one long chain, which the CPU works on beside the sums of the lane before.
-            let own = next;
-            if lane + 1 < lanes {
-                next = self.prepare::<D>(lane + 1);
-            }
-            let Some((place, spots)) = own else {
-                self.request.refuse(lane, self.outputs);
-                continue;
-            };
-            let outputs = &mut self.outputs[lane..];
-            if is_first_order {
-                let results = grid.contract_first_order::<Q, D, C>(place, &spots);
-                for (&tap, &place) in taps.iter().zip(places) {
-                    outputs[place as usize * lanes] =
-                        results.as_flattened()[first_order_place(tap)];
-                }
-            } else {
-                let emit = |tap: usize, value| outputs[places[tap] as usize * lanes] = value;
-                let mut weights = [[[0.0; 4]; 4]; D];
-                for (weights, &(cell, t)) in weights.iter_mut().zip(&spots) {
-                    point_weights::<Q>(cell, t, weights);
-                }
-                grid.contract::<Q, D, C, 4>(place, &weights, (taps, None), emit);
-            }
-        }
-    }
-
-    /// The place of a lane's first coefficient, and on each axis its cell and how far in it is.
-    #[inline(always)]
-    fn prepare<const D: usize>(&self, lane: usize) -> Option<(usize, [(&'a Cell, f64); D])> {
-        let (grid, axes) = (self.grid, &self.grid.axes[..D]);
-        let spots = grid.beside_holes(self.locate::<D>(lane)?, None)?;
-        let mut cells = [(&axes[0].cells[spots[0].cell], 0.0); D];
+        let spots = grid.beside_holes(grid.locate::<D>(self.inputs, lane)?, None)?;
+        let mut cells = [(&grid.axes[0].cells[spots[0].cell], 0.0); D];
         for axis in 0..D {
-            let cell = &axes[axis].cells[spots[axis].cell];
+            let cell = &grid.axes[axis].cells[spots[axis].cell];
             cells[axis] = (cell, cell.share(spots[axis].x));
         }
-        Some((grid.place(&spots), cells))
+        let mut emit =
+            |tap: usize, value| self.outputs[places[tap] as usize * lanes + lane] = value;
+        if taps.iter().all(|tap| tap.orders.iter().sum::<u8>() <= 1) {
+            let results = grid.contract_first_order::<Q, D, C>(grid.place(&spots), &cells);
+            for (index, &tap) in taps.iter().enumerate() {
+                emit(index, results.as_flattened()[first_order_place(tap)]);
+            }
+        } else {
+            let mut weights = [[[0.0; 4]; 4]; D];
+            for (weights, &(cell, t)) in weights.iter_mut().zip(&cells) {
+                point_weights::<Q>(cell, t, weights);
+            }
+            grid.contract::<Q, D, C, 4>(grid.place(&spots), &weights, (taps, None), emit);
+        }
+        Some(())
     }
 
     #[inline(always)]
@@ -171,7 +154,7 @@ impl<'a> Reading<'a> {
         if basis.period.is_some_and(|period| (b - a).abs() > 0.75 * period) {
             return self.over_periods(lane, leg);
         }
-        let mut spots = self.locate::<D>(lane)?;
+        let mut spots = grid.locate::<D>(self.inputs, lane)?;
         let pieces = Pieces::new(basis, [spots[leg], basis.locate(b)?]);
         let length = if pieces.left == 1 { 0.0 } else { pieces.length() };
         places.iter().for_each(|&place| self.outputs[place as usize * lanes + lane] = 0.0);
@@ -289,13 +272,22 @@ impl Iterator for Pieces<'_> {
 
 impl Grid {
     #[inline(always)]
-    fn place(&self, spots: &[Spot]) -> usize {
+    pub(super) fn locate<const D: usize>(&self, inputs: &Inputs, lane: usize) -> Option<[Spot; D]> {
+        let mut spots = [Spot::default(); D];
+        for (axis, spot) in spots.iter_mut().enumerate() {
+            *spot = self.axes[axis].locate(inputs[axis][lane])?;
+        }
+        Some(spots)
+    }
+
+    #[inline(always)]
+    pub(super) fn place(&self, spots: &[Spot]) -> usize {
         spots.iter().zip(self.strides).map(|(spot, stride)| spot.cell * stride).sum()
     }
 
     /// The same place in a cell that is no hole, if there is one. The cell on a `fixed` axis stays.
     #[inline(always)]
-    fn beside_holes<const D: usize>(
+    pub(super) fn beside_holes<const D: usize>(
         &self,
         spots: [Spot; D],
         fixed: Option<usize>,

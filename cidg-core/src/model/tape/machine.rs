@@ -8,24 +8,19 @@ use super::sequence::Opcode;
 use crate::model::data::Data;
 use crate::model::table::{MAX_INPUTS, Request};
 use crate::numbers::lane::{Lane, MAX_WIDTH};
-use crate::numbers::operation::{Operands, load, store};
+use crate::numbers::operation::{Operands, Registers, load, store};
 use crate::numbers::support::{recip, recip_sqrt};
-
-/// The numbers in a cache line.
-const LINE: usize = 8;
 
 thread_local! {
     /// The memory of the last machine on this thread, so that a step allocates nothing.
-    static SPARE: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+    static SPARE: Cell<Registers> = const { Cell::new(Registers::NONE) };
 }
 
 /// A routine that has been started, with its registers.
 pub(super) struct Machine<'a, L> {
     routine: &'a Routine,
     data: &'a Data,
-    memory: RefCell<Vec<f64>>,
-    /// Where the registers begin in `memory`: at a cache line.
-    first: usize,
+    memory: RefCell<Registers>,
     lane: PhantomData<L>,
 }
 
@@ -34,12 +29,7 @@ impl<'a, L: Lane> Machine<'a, L> {
     #[inline(always)]
     pub fn start(routine: &'a Routine, presets: &[f64], data: &'a Data, arguments: &[L]) -> Self {
         let mut memory = SPARE.try_with(Cell::take).unwrap_or_default();
-        let needed = routine.registers * L::WIDTH + LINE;
-        if memory.len() < needed {
-            memory.resize(needed, 0.0);
-        }
-        let first = memory.as_ptr().align_offset(LINE * size_of::<f64>()) % LINE;
-        let registers = &mut memory[first..];
+        let registers = memory.at_least(routine.registers * L::WIDTH);
         for (place, &value) in presets.iter().enumerate() {
             store(registers, place as u32, L::of(value));
         }
@@ -47,13 +37,14 @@ impl<'a, L: Lane> Machine<'a, L> {
             store(registers, (presets.len() + index) as u32, argument);
         }
         execute::<L>(&routine.once, (routine, data), registers);
-        Self { routine, data, memory: RefCell::new(memory), first, lane: PhantomData }
+        Self { routine, data, memory: RefCell::new(memory), lane: PhantomData }
     }
 
     /// Computes the rest, for an `unknown` that comes after so many `arguments`.
     #[inline(always)]
     pub fn iterate(&self, arguments: usize, unknown: &[L]) {
-        let registers = &mut self.memory.borrow_mut()[self.first..];
+        let mut memory = self.memory.borrow_mut();
+        let registers = memory.numbers();
         for (index, &value) in unknown.iter().enumerate() {
             store(registers, (self.routine.presets.len() + arguments + index) as u32, value);
         }
@@ -62,14 +53,16 @@ impl<'a, L: Lane> Machine<'a, L> {
 
     #[inline(always)]
     pub fn result(&self, index: usize) -> L {
-        load(&self.memory.borrow()[self.first..], self.routine.results[index])
+        self.vector::<1>(index)[0]
     }
 
+    /// The results from the `first` on.
     #[inline(always)]
     pub fn vector<const N: usize>(&self, first: usize) -> [L; N] {
-        let mut vector = [L::of(0.0); N];
-        for (index, component) in vector.iter_mut().enumerate() {
-            *component = self.result(first + index);
+        let (mut memory, mut vector) = (self.memory.borrow_mut(), [L::of(0.0); N]);
+        let registers = memory.numbers();
+        for (component, &place) in vector.iter_mut().zip(&self.routine.results[first..first + N]) {
+            *component = load(registers, place);
         }
         vector
     }

@@ -16,6 +16,8 @@ pub trait OnLanes {
     type Output;
     /// Whether the work is small enough to gain from two registers side by side.
     const PAIRED: bool = false;
+    /// Whether one number at a time is worth compiling again for the 32 registers of AVX-512.
+    const ROOMY: bool = false;
     /// Does the work. It must enter [`Lane::outlined`] before it computes.
     fn run<L: Lane>(self) -> Self::Output;
 }
@@ -90,7 +92,13 @@ impl InstructionSet {
         match self.0 {
             Level::Baseline => None,
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 | Level::Avx512 => Some(work.run::<Single<Avx2>>()),
+            Level::Avx2 => Some(work.run::<Single<Avx2>>()),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => Some(if W::ROOMY {
+                work.run::<Single<Avx512>>()
+            } else {
+                work.run::<Single<Avx2>>()
+            }),
             #[cfg(target_arch = "aarch64")]
             Level::Neon => Some(work.run::<Single<Neon>>()),
         }

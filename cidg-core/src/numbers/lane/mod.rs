@@ -150,8 +150,8 @@ macro_rules! impl_binary {
     };
 }
 
-/// Defines methods that are always inlined, except in debug builds: there, inlining thousands of
-/// them into a kernel would overflow the stack.
+/// Defines lane operations. The optimiser inlines them last, once. With `inline(always)` they would be
+/// copied with every function on the way to the outermost, which doubles a kernel's compile time.
 macro_rules! inlined {
     ($($method:item)*) => {
         $(#[inline] $method)*
