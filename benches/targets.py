@@ -66,13 +66,17 @@ def tables(text: str) -> Iterator[Table]:
 
 
 def line_of(target: Target, table: Table) -> str | None:
-    """Nothing if its rows were not measured, as the yardstick's are only on request."""
+    """Nothing for the yardstick's rows, unless they were asked for."""
     cells = [
         (name.rpartition("'s, ")[2], [row[table.header.index(it)] for it in target.columns])
         for name in target.rows
         for row in table.rows
         if name in (row[0], ", ".join(row[:2]))
     ]
+    if not cells and target.rows == OURS and "--yardstick" not in " ".join(sys.argv):
+        return None
+    if len(cells) != len(target.rows):
+        sys.exit(f"the table of {target.ratio!r} lacks some of the rows {target.rows}")
 
     def shown(cell: str) -> str:
         is_met = float(cell) >= target.bound if target.is_gain else float(cell) <= target.bound
@@ -81,7 +85,7 @@ def line_of(target: Target, table: Table) -> str | None:
     measured = "; ".join(f"{name} {' / '.join(map(shown, row))}" for name, row in cells)
     bound = f"{'≥' if target.is_gain else '≤'} {target.bound}"
     columns = " / ".join(it.removeprefix("gain, ").removeprefix("tape, ") for it in target.columns)
-    return f"| {target.ratio}: {columns} | {bound} | {measured} |" if cells else None
+    return f"| {target.ratio}: {columns} | {bound} | {measured} |"
 
 
 def main() -> None:

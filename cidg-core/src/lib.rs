@@ -45,9 +45,10 @@ pub mod __private {
     pub use crate::stepping::engine::Engine;
     pub use crate::stepping::method::any::{AnyMethod, UnknownMethod};
     pub use crate::stepping::motion::Motion;
+    pub use crate::stepping::scheme::Reach;
     pub use crate::stepping::scheme::newton::LIMITS;
     pub use crate::stepping::stepper::{energy, kinetic_energy};
-    pub use crate::tracing::trace::Length;
+    pub use crate::tracing::trace::{FEWEST_STEPS, Length};
 
     /// Everything that is in scope in a generated kernel.
     pub mod prelude {

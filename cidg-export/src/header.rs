@@ -3,7 +3,7 @@
 use std::fmt;
 
 use cidg_core::__private::prelude::Carried;
-use cidg_core::__private::{AnyMethod, LIMITS, Motion, Sweep};
+use cidg_core::__private::{LIMITS, Motion, Reach, Sweep};
 use cidg_ir::Kernel;
 use cidg_ir::print::Page;
 
@@ -65,15 +65,16 @@ fn check_name(name: &str) -> Result<(), ExportError> {
 /// The header, and the numbers of its tables and lists.
 pub fn print(
     (model, settable): (&dyn Carried, &[Option<String>]),
-    method: AnyMethod,
+    (method, reach): (&str, Reach),
     motion: Motion,
     name: &str,
 ) -> Result<(Code, Vec<f64>), ExportError> {
     check_name(name)?;
-    let refusal = || {
-        ExportError("only the CIDG methods can be exported, such as cidg-c and cidg-b".to_owned())
+    let Reach::Centres { stages, at_boris_point } = reach else {
+        return Err(ExportError(
+            "only the CIDG methods can be exported, such as cidg-c and cidg-b".to_owned(),
+        ));
     };
-    let (stages, at_boris_point) = method.stages().ok_or_else(refusal)?;
     let (definition, parameters) =
         (model.blueprint().definition(), Parameters::new(model, settable));
     let orbit = Kernel::new(definition, Motion { is_centre: false, ..motion }.equations());
@@ -122,7 +123,7 @@ pub fn print(
     };
     let subject = if motion.is_centre { "guiding centre" } else { "particle" };
     let mut values = vec![
-        ("METHOD", method.to_string().to_uppercase()),
+        ("METHOD", method.to_uppercase()),
         (
             "SUBJECT",
             if motion.is_relativistic() {
@@ -170,6 +171,10 @@ pub fn print(
         ("VECTOR_POTENTIAL", definition.has_vector_potential()),
         ("PIECEWISE", orbit.piecewise),
         ("KEEPS_SPEED", orbit.keeps_speed && !motion.is_centre),
+        (
+            "SWELLS",
+            motion.is_relativistic() && !(orbit.keeps_speed || at_boris_point || motion.is_centre),
+        ),
         ("AT_BORIS_POINT", at_boris_point),
         ("EXPLICIT", is_explicit),
         ("TWO_SWEEPS", iterations.iter().any(|other| *other != iterations[0])),

@@ -13,7 +13,7 @@ mod template;
 
 use std::fmt;
 
-use cidg_core::__private::{AnyMethod, Generated, Motion};
+use cidg_core::__private::{Generated, Motion};
 use cidg_core::{Method, Model, Stepper};
 
 /// A model, a CIDG method and a motion as one header that is C99, C++, CUDA and OpenCL C. It prints as its text.
@@ -41,34 +41,34 @@ impl CHeader {
         name: &str,
     ) -> Result<Self, ExportError> {
         let (method, motion) = stepper.choices();
-        // What does not parse is a LIM, and is refused as one.
-        Self::of_model(
-            stepper.model(),
-            method.to_string().parse().unwrap_or(AnyMethod::BDLI),
-            motion,
-            name,
-        )
+        Self::of_model(stepper.model(), method, motion, name)
     }
 
     /// For a stepper without its types.
     #[doc(hidden)]
     pub fn of_model(
         model: &impl Generated,
-        method: AnyMethod,
+        method: impl Method,
         motion: Motion,
         name: &str,
     ) -> Result<Self, ExportError> {
-        let (code, data) =
-            header::print((&model.cidg_kernel(), &model.cidg_settable()), method, motion, name)?;
+        let (code, data) = header::print(
+            (&model.cidg_kernel(), &model.cidg_settable()),
+            (&method.to_string(), method.reach()),
+            motion,
+            name,
+        )?;
         Ok(Self { code, data })
     }
 
-    /// The numbers of the model's tables and lists, which the header holds as `NAME_data`.
-    pub fn data(&self) -> &[f64] {
-        &self.data
+    /// How many numbers its tables and lists have.
+    #[doc(hidden)]
+    pub fn data_size(&self) -> usize {
+        self.data.len()
     }
 
-    /// Takes those out of the header. The host then points `data` in its parameters to a copy of them.
+    /// Takes out the numbers of the model's tables and lists, which it would hold as `NAME_data`. The host
+    /// then points `data` in its parameters to a copy of them.
     pub fn take_data(&mut self) -> Vec<f64> {
         std::mem::take(&mut self.data)
     }

@@ -126,7 +126,7 @@ fn unpack(page: &mut Page, body: &Body<'_>, name: &str, tree: &Tree) {
     }
 }
 
-/// Where each result goes. Of a Jacobian, the control needs only the diagonal.
+/// Where each result goes. Of a Jacobian, the control needs only the diagonal and the rotation.
 fn results(routine: &Routine) -> Vec<(String, Id)> {
     let target = if routine.unknown.is_some() { "solver" } else { "result" };
     let places = |name: &str, ids: Vec<Id>| -> Vec<_> {
@@ -135,7 +135,11 @@ fn results(routine: &Routine) -> Vec<(String, Id)> {
     let member = |(name, tree): &(&str, Tree)| match (*name, tree) {
         (_, Tree::Leaf(id)) => vec![(format!("{target}->{name}"), *id)],
         ("jacobian", Tree::Array(rows)) => {
-            places("solver->diagonal", tree.ids().into_iter().step_by(rows.len() + 1).collect())
+            let (entries, size) = (tree.ids(), rows.len());
+            let diagonal =
+                places("solver->diagonal", entries.iter().copied().step_by(size + 1).collect());
+            [diagonal, places("solver->turn", vec![entries[1], entries[2], entries[size + 2]])]
+                .concat()
         }
         _ => places(&format!("{target}->{name}"), tree.ids()),
     };

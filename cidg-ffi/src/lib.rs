@@ -1,8 +1,8 @@
-//! The C ABI behind [`export!`](crate::export) and [`load`]. `bindings/c/cidg.h` is its contract.
-//! Depend on the `cidg` crate, which re-exports the macro.
+//! The C ABI behind [`export!`](crate::export) and `cidg_load_model`. `bindings/c/cidg.h` is its contract.
+//! Depend on the `cidg` crate, which re-exports the macro. Nothing else here is stable in Rust.
 //!
 //! Built hosts depend on every layout and number here. The ABI grows only by appending entry
-//! points to [`Description`] and raising its version; no other struct ever changes.
+//! points to `Description` and raising its version; no other struct ever changes.
 
 // Hosts hand over raw pointers.
 #![allow(unsafe_code)]
@@ -26,14 +26,23 @@ mod recording;
 mod shuffle;
 mod transfer;
 
+#[doc(hidden)]
 pub use boundary::{Failure, Report, Status};
+#[doc(hidden)]
 pub use catalogue::{Loaded, MethodName};
 #[doc(hidden)]
 pub use cidg_core::method;
+#[doc(hidden)]
 pub use client::{Batch, Client, Library};
+#[doc(hidden)]
 pub use description::Description;
+#[doc(hidden)]
 pub use float_environment::with_default_settings;
+#[doc(hidden)]
 pub use load::{load, unload};
+#[doc(hidden)]
 pub use parameter::Finite;
+#[doc(hidden)]
 pub use portrait::Imported;
+#[doc(hidden)]
 pub use recipe::Recipe;

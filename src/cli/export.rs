@@ -27,10 +27,10 @@ pub(super) fn run(problem: &dyn AnyProblem, args: &ExportArgs) -> Result<(), Fai
         }
         header.take_data().iter().try_for_each(|number| file.write_all(&number.to_le_bytes()))?;
         files.push(file);
-    } else if header.data().len() > MANY_NUMBERS {
+    } else if header.data_size() > MANY_NUMBERS {
         warn(format!(
             "the header holds {} numbers of tables and lists, and compiles slowly: give --data",
-            header.data().len()
+            header.data_size()
         ));
     }
     write!(files[0], "{header}")?;

@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use cidg::method::CidgC;
+use cidg::method::{Boris, CidgB, CidgC};
 use cidg::nalgebra::Vector3;
-use cidg::{Axis, Error, Model, Spline, State, Stepper, Sum, cidg_model};
+use cidg::{Axis, Ensemble, Error, Method, Model, Spline, State, Stepper, Sum, cidg_model};
 
 use crate::assert_verifies;
 
@@ -127,6 +127,29 @@ fn tables_go_anywhere_in_a_model() {
         Well(Spline::sampled([uneven(5), uneven(4)], |[x, y]| x * y).unwrap()),
         tables(),
     ));
+}
+
+#[test]
+fn an_ensemble_reads_what_each_particle_reads_alone() {
+    let holed = |[x, y]: [f64; 2]| if x.hypot(y) < 0.2 { f64::NAN } else { (x * y).sin() };
+    let well = Well(Spline::sampled([uneven(20), uneven(17)], holed).unwrap());
+    let starts: Vec<State> = points()
+        .zip(points().skip(1))
+        .take(37)
+        .map(|(x, v)| State::new(x.map(|x| 0.7 * x), v))
+        .collect();
+    fn compare<M: Model, S: Method>(stepper: Stepper<M, S>, starts: &[State]) {
+        let mut ensemble: Ensemble = starts.iter().copied().collect();
+        stepper.advance_all(&mut ensemble, 25);
+        assert!((1..starts.len()).contains(&ensemble.failures().len()));
+        for (index, mut state) in starts.iter().copied().enumerate() {
+            assert_eq!(stepper.advance(&mut state, 25).is_ok(), ensemble.status(index).is_ok());
+            assert_eq!(state, ensemble.state(index));
+        }
+    }
+    compare(Stepper::new(tables(), CidgC, 0.02).unwrap(), &starts);
+    compare(Stepper::new(Sum(well.clone(), tables()), CidgB, 0.02).unwrap(), &starts);
+    compare(Stepper::new(well, Boris, 0.02).unwrap(), &starts);
 }
 
 #[derive(Clone)]

@@ -17,7 +17,7 @@ fn centres(model: &str, method: &str, step_size: f64, charge_to_mass: f64) -> Fi
 }
 
 fn turning(state: &State) -> f64 {
-    state.gyration().unwrap().0
+    state.u_parallel().unwrap()
 }
 
 #[test]

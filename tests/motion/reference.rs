@@ -34,7 +34,7 @@ fn all_cases_match_on_both_paths() {
             if let Some(c) = light_speed {
                 stepper = stepper.with_relativity(c).unwrap();
             }
-            if start.gyration().is_some() {
+            if start.u_parallel().is_some() {
                 stepper = stepper.with_guiding_centre().unwrap();
             }
             // The baseline takes every step on the careful path.
@@ -42,7 +42,8 @@ fn all_cases_match_on_both_paths() {
                 let stepper = stepper.clone().with_instruction_set(instructions);
                 let got = after(&stepper, start.with_time(0.0), end["steps"].as_u64().unwrap());
                 let rest = got
-                    .gyration()
+                    .u_parallel()
+                    .zip(got.magnetic_moment())
                     .map(|(u, mu)| Vector3::new(u, mu, 0.0))
                     .or(got.proper_velocity());
                 let mut expected = numbers(&end["end"]);

@@ -52,6 +52,50 @@ fn motion_in_a_uniform_electric_field_is_hyperbolic() {
 }
 
 #[test]
+fn one_step_may_change_gamma_by_any_factor() {
+    for method in ["cidg-i", "cidg-c", "cidg-b"] {
+        for from in [0.0_f64, -0.5, -30.0, -1e4] {
+            for kick in [0.1, 0.7, 1.0, 1.5, 2.0, 3.0, 10.0, 1e3].map(|share| share * (1.0 - from))
+            {
+                let end = after(
+                    &natural("potential = '-x'", method, kick),
+                    at_origin([from, 0.0, 0.0]),
+                    1,
+                );
+                let (to, scale) = (from + kick, 1e-14 * (kick - from));
+                let errors = [
+                    end.proper_velocity().unwrap().x - to,
+                    end.position().x - (to.hypot(1.0) - from.hypot(1.0)),
+                ];
+                assert!(
+                    errors.iter().all(|error| error.abs() < scale),
+                    "{method}, {from}, {kick}: {errors:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_stage_takes_as_few_iterations_as_a_slow_one() {
+    let well =
+        "potential = 'x^4 + y^4 + z^4 + x*y*z'\nmagnetic_field = [0, 0, 'sqrt(x^2 + y^2 + 1)']";
+    let iterations = |stepper: FileStepper| {
+        stepper.advance_counting(&mut State::new([0.0, 0.8, 0.1], [0.1, 0.4, 0.3]), 5000).unwrap()
+    };
+    let (slow, fast) =
+        (iterations(stepper(well, "cidg-c", 0.01, 1.0)), iterations(natural(well, "cidg-c", 0.01)));
+    assert!(fast <= slow + slow / 50, "{fast} against {slow}");
+}
+
+#[test]
+fn crossed_fields_leave_no_drift_of_the_energy() {
+    let crossed = natural(&format!("{UNIFORM}\npotential = '-0.3 * y'"), "cidg-c", 0.5);
+    let start = at_origin([1.5, 0.4, 0.2]);
+    assert_close(crossed.energy(&after(&crossed, start, 1_000_000)), crossed.energy(&start), 1e-12);
+}
+
+#[test]
 fn an_electron_in_a_plane_wave_follows_its_phase() {
     let wave = stepper("vector_potential = ['3 * sin(t - z)', 0, 0]", "cidg-c6", 0.05, -1.0);
     let wave = wave.with_relativity(1.0).unwrap();

@@ -141,9 +141,10 @@ pub(super) fn all_results(
     ];
     vectors.extend(kernel.derivatives(at, span.time).as_flattened());
     for stage in STAGES {
-        let Newton { residual, jacobian, next, trend, field, flight } =
+        let Newton { residual, jacobian, next, trend, field, flight, swell } =
             kernel.newton(stage, particle, u, span);
-        vectors.extend([residual, next, trend, field, [flight; 3]].iter().chain(&jacobian));
+        vectors
+            .extend([residual, next, trend, field, [flight, swell, 0.0]].iter().chain(&jacobian));
     }
     vectors.concat()
 }

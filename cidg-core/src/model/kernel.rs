@@ -67,6 +67,9 @@ pub struct Newton<L, const N: usize = 3> {
     pub field: [L; 3],
     /// τ/Γ at the next iterate: the distance that the stage covers for each unit of proper velocity.
     pub flight: L,
+    /// σ = Γ/γ₀ − 1 at the next iterate, in a midpoint stage that changes γ, and else 0. There the unknown
+    /// makes w = (v + u)/γ₀, half the change of v is u + σ (v + u), and `jacobian` is that at σ = 0.
+    pub swell: L,
 }
 
 impl<const N: usize> Newton<Portable, N> {
@@ -78,6 +81,7 @@ impl<const N: usize> Newton<Portable, N> {
             trend: self.trend.map(Portable::get),
             field: self.field.map(Portable::get),
             flight: self.flight.get(),
+            swell: self.swell.get(),
         }
     }
 }
@@ -95,6 +99,14 @@ pub struct Traits {
     pub electric: bool,
     /// The state holds γv.
     pub relativistic: bool,
+}
+
+impl Traits {
+    /// Whether a stage has a [`Newton::swell`].
+    #[inline(always)]
+    pub(crate) fn swells(self, at_boris_point: bool) -> bool {
+        self.relativistic && !self.keeps_speed && !at_boris_point
+    }
 }
 
 /// A model's parameter values, with generated functions as methods.

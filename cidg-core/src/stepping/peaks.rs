@@ -40,8 +40,7 @@ impl Peaks {
     /// The same with the speed of `state` too. Of a guiding centre's, that shows only u∥.
     pub fn reaching(mut self, state: &State) -> Self {
         let whole = squared(Particles::of(state).velocity());
-        let speed =
-            state.gyration().map_or(whole, |(parallel, _)| Portable::of(parallel * parallel));
+        let speed = state.u_parallel().map_or(whole, |parallel| Portable::of(parallel * parallel));
         self.from(0).note(true, Reading { turn: Portable::of(0.0), speed, radius: None });
         self
     }

@@ -102,7 +102,17 @@ impl State {
         (!self.motion.is_centre).then(|| self.vector([3, 4, 5]))
     }
 
-    /// A guiding centre's u∥ and μ, as [`guiding_centre`](Self::guiding_centre) takes them.
+    /// A guiding centre's u∥, as [`guiding_centre`](Self::guiding_centre) takes it. A particle has none.
+    pub fn u_parallel(&self) -> Option<f64> {
+        self.gyration().map(|(parallel, _)| parallel)
+    }
+
+    /// A guiding centre's μ. A particle's is among its [`Diagnostics`](crate::Diagnostics).
+    pub fn magnetic_moment(&self) -> Option<f64> {
+        self.gyration().map(|(_, moment)| moment)
+    }
+
+    #[doc(hidden)]
     pub fn gyration(&self) -> Option<(f64, f64)> {
         self.motion.is_centre.then_some((self.numbers[3], self.numbers[4]))
     }

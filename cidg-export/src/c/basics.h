@@ -71,7 +71,7 @@ typedef struct {
     double u[@N@], speed, previous;
     int count, limit, is_settled;
     // What the last iteration found at u.
-    double residual[@N@], diagonal[@N@], next[@N@], trend[@N@], field[3], flight;
+    double residual[@N@], diagonal[@N@], next[@N@], trend[@N@], turn[3], field[3], flight, swell;
 //? CENTRE
     double weights[4];
 //? end
@@ -99,6 +99,9 @@ CIDG_INLINE_ int $_goes_on_($_solver_ *solver) {
         const double previous = solver->previous < speed ? solver->previous : speed;
         double variation = 0.0;
         CIDG_EACH_(i, @N@) variation += fabs(solver->diagonal[i] - 1.0);
+//? SWELLS
+        variation += fabs(solver->swell) * (fabs(solver->swell) + $_size_(solver->turn, 3));
+//? end
         int is_foreseen = square * residual < limit * (previous * previous) &&
                           square * variation < @OVERSTATEMENT@ * limit * speed;
 //? PIECEWISE

@@ -26,15 +26,15 @@ CIDG_FUNCTION_ double $_energy(const $_parameters *p, const $_state *s, double c
     return square / ($_gamma_(square) + 1.0) + charge_to_mass * $_potential(p, s->position, s->time);
 }
 
-// Moves at the mean velocity v + u for the time `flight`, and adds 2 u to v.
-CIDG_INLINE_ void $_move_($_state *s, double flight, const double u[3]) {
+// Moves at the mean velocity v + u for the time `flight`, and adds 2 `kick` to v.
+CIDG_INLINE_ void $_move_($_state *s, double flight, const double u[3], const double kick[3]) {
     CIDG_EACH_(i, 3) {
         // Smallest first, or a steady force rounds alike in every step. The product is taken by fma, so
         // that it is rounded whether or not the compiler would fuse it, and its error is kept.
         const double v = s->@HELD@[i], way = fma(flight, v, 0.0);
         const double carried = fma(flight, s->velocity_carry[i], s->position_carry[i]) + fma(flight, v, -way);
         $_add_(&s->position[i], &s->position_carry[i], way + fma(flight, u[i], carried));
-        $_add_(&s->@HELD@[i], &s->velocity_carry[i], fma(2.0, u[i], s->velocity_carry[i]));
+        $_add_(&s->@HELD@[i], &s->velocity_carry[i], fma(2.0, kick[i], s->velocity_carry[i]));
     }
 }
 //? KEEPS_SPEED
@@ -49,7 +49,7 @@ CIDG_INLINE_ void $_turn_($_state *s, double flight, const double u[3]) {
         lost[i] = fma(2.0, u[i], -fma(2.0, u[i], s->velocity_carry[i])) + s->velocity_carry[i];
     }
     const double excess = $_is_finite_((gain + gain) / square) ? (gain + gain) / square : 0.0;
-    $_move_(s, flight, u);
+    $_move_(s, flight, u, u);
     CIDG_EACH_(i, 3) s->velocity_carry[i] = fma(-excess, s->@HELD@[i], s->velocity_carry[i] + lost[i]);
 }
 //? end
@@ -63,8 +63,25 @@ CIDG_RARE_ void $_try_(const $_equation_ *equation, $_trial_ *trial) {
     const double gamma = 0.5 * ($_gamma_($_dot_(v, v)) + $_gamma_($_dot_(last, last)));
     double w[3], middle[3], turn[3], uphill[3];
     $_solver_ solver;
+//? SWELLS
+    // The kernel's unknown suits no large change of gamma. So it is asked about a slow particle of gamma
+    // times the mass: for its update, and for the trend of w, by which a change of gamma corrects that.
+    const $_span_ slow = {span.tau, span.k / gamma, span.time, 0.0};
+    const double rest[3] = {0.0, 0.0, 0.0}, rate = span.slowness * span.slowness / $_gamma_($_dot_(last, last));
+    double slow_v[3], slow_u[3], update[3];
+    for (int i = 0; i < 3; i++) slow_v[i] = v[i] / gamma, slow_u[i] = u[i] / gamma, w[i] = slow_v[i] + slow_u[i];
+    $_solver_ turned;
+    $_begin_(&turned, w, equation->speed, 1);
+    $_iterate_(equation->p, x, rest, slow, equation->is_forward, &turned);
+    $_begin_(&solver, slow_u, equation->speed, 1);
+    $_iterate_(equation->p, x, slow_v, slow, equation->is_forward, &solver);
+    for (int i = 0; i < 3; i++) update[i] = gamma * (solver.next[i] - slow_u[i]), solver.residual[i] *= gamma;
+    const double share = rate * $_dot_(last, update) / (1.0 + rate * $_dot_(last, turned.trend));
+    for (int i = 0; i < 3; i++) solver.next[i] = u[i] + (update[i] - share * turned.trend[i]);
+//? else
     $_begin_(&solver, u, equation->speed, 1);
     $_iterate_(equation->p, x, v, span, equation->is_forward, &solver);
+//? end
     trial->flight = span.tau / gamma;
     for (int i = 0; i < 3; i++) {
         w[i] = (v[i] + u[i]) / gamma;
@@ -116,14 +133,14 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
             $_trial_ solution;
             const int status = $_solve_(equation, &coasting, &solution);
             if (status != 0) return status;
-            $_move_(s, solution.flight, solution.u);
+            $_move_(s, solution.flight, solution.u, solution.u);
             continue;
         }
 //? EXPLICIT
         // Without a force that does work, a stage is a Boris step.
         double result[6];
         $_boris_(p, x, v, span, result);
-        $_move_(s, span.tau / $_gamma_($_dot_(v, v)), result);
+        $_move_(s, span.tau / $_gamma_($_dot_(v, v)), result, result);
 //? else
         $_solver_ solver;
         $_begin_(&solver, guess, $_size_(v, 3), @MAX_ITERATIONS@);
@@ -135,7 +152,15 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
 //? KEEPS_SPEED
         $_turn_(s, solver.flight, solver.u);
 //? else
-        $_move_(s, solver.flight, solver.u);
+//? SWELLS
+        // The equation has a second root, at which the new gamma is negative.
+        if (!(solver.swell > -0.5)) return $$_NO_CONVERGENCE;
+        double kick[3];
+        CIDG_EACH_(i, 3) kick[i] = fma(solver.swell, v[i] + solver.u[i], solver.u[i]);
+        $_move_(s, solver.flight, solver.u, kick);
+//? else
+        $_move_(s, solver.flight, solver.u, solver.u);
+//? end
 //? end
         // A good guess for the next stage saves an iteration.
         const double ratio = fractions[stage + 1] / fractions[stage];

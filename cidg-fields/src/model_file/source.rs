@@ -22,8 +22,11 @@ const ADVICE: &str =
 type Current = (Option<(String, Span)>, f64);
 
 enum Reading {
-    /// Whether ψ is per radian, and whether each sign is positive.
-    Equilibrium([Option<bool>; 3]),
+    /// The signs are the poloidal and the toroidal one.
+    Equilibrium {
+        is_per_radian: Option<bool>,
+        signs: [Option<i32>; 2],
+    },
     Coils(Option<(Vec<Current>, Span)>),
     Map(MapFormat),
 }
@@ -84,7 +87,7 @@ impl<'a> Request<'a> {
     }
 
     pub fn is_equilibrium(&self) -> bool {
-        matches!(self.reading, Reading::Equilibrium(_))
+        matches!(self.reading, Reading::Equilibrium { .. })
     }
 
     /// Reads the file.
@@ -95,16 +98,15 @@ impl<'a> Request<'a> {
             message: error.to_string(),
         };
         let mut source = match &self.reading {
-            Reading::Equilibrium(choices) => {
-                let setters = [
-                    Equilibrium::with_psi_per_radian,
-                    Equilibrium::with_poloidal_sign,
-                    Equilibrium::with_toroidal_sign,
-                ];
-                let mut own = Equilibrium::load(input).map_err(|error| at(&self.span, error))?;
-                for (choice, set) in choices.iter().zip(setters) {
-                    own = choice.iter().fold(own, |own, &choice| set(own, choice));
-                }
+            &Reading::Equilibrium { is_per_radian, signs } => {
+                let load = || {
+                    let mut own = is_per_radian
+                        .into_iter()
+                        .fold(Equilibrium::load(input)?, Equilibrium::with_psi_per_radian);
+                    own = signs[0].into_iter().try_fold(own, Equilibrium::with_poloidal_sign)?;
+                    signs[1].into_iter().try_fold(own, Equilibrium::with_toroidal_sign)
+                };
+                let own = load().map_err(|error| at(&self.span, error))?;
                 AnySource::Equilibrium(equilibrium.insert(own).clone())
             }
             Reading::Coils(currents) => {
@@ -135,13 +137,13 @@ impl<'a> Request<'a> {
 
 fn convention(keys: &Keys<'_>, text: &str) -> Result<Reading, Fault> {
     let sign = |item: Item<'_>| match keys::number(item, text)? {
-        sign @ (1.0 | -1.0) => Ok(sign > 0.0),
+        sign @ (1.0 | -1.0) => Ok(sign as i32),
         _ => fail(&item.span(), "a sign is 1 or -1"),
     };
     let unit = keys.get("psi_unit").map(|item| Ok(keys::word(item, &["Wb/rad", "Wb"])? == 0));
     let [poloidal, toroidal] =
         ["poloidal_sign", "toroidal_sign"].map(|key| keys.get(key).map(sign).transpose());
-    Ok(Reading::Equilibrium([unit.transpose()?, poloidal?, toroidal?]))
+    Ok(Reading::Equilibrium { is_per_radian: unit.transpose()?, signs: [poloidal?, toroidal?] })
 }
 
 fn currents(keys: &Keys<'_>, text: &str) -> Result<Reading, Fault> {

@@ -85,6 +85,8 @@ fn each_decision_can_be_overridden() {
             .unwrap();
     let [r, phi, z] = exact(1.8, 0.1);
     assert_near(fields(&model, [1.8, 0.0, 0.1]).2, [-r / TAU, -phi, -z / TAU], 1e-5);
+    let refusal = model.equilibrium().unwrap().clone().with_toroidal_sign(0).err().unwrap();
+    assert!(refusal.to_string().contains("1 or -1, not 0"));
 }
 
 #[test]
@@ -147,8 +149,8 @@ pub fn assert_keeps_momentum(model: &ModelFile, start: [f64; 3]) {
             let (state, local) = (event.state(), stepper.diagnostics(&event.state()));
             let (x, field) = (state.position(), stepper.magnetic_field(state.position()));
             let along = state
-                .gyration()
-                .map_or(state.velocity(), |(parallel, _)| parallel * field.normalize());
+                .u_parallel()
+                .map_or(state.velocity(), |parallel| parallel * field.normalize());
             momenta.push(x.cross(&along).z + k * equilibrium.poloidal_flux(x));
             radii.push(local.guiding_centre().xy().norm());
             Ok(())

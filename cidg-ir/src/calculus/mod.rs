@@ -9,7 +9,7 @@ mod vectors;
 
 use std::collections::HashMap;
 
-pub use solve::{solve, solve_bordered};
+pub use solve::{dot_solution, solve, solve_bordered};
 pub use vectors::{Vector, along, cross, difference, dot, scaled, sum, unit};
 
 use crate::graph::{AXES, Graph, Id, Images, Op, Stage, TIME};

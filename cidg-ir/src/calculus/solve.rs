@@ -44,7 +44,22 @@ pub fn solve(graph: &mut Graph, matrix: [Vector; 3], rhs: Vector) -> [[Id; 2]; 3
     solution
 }
 
-/// The same for four unknowns, of which the last is eliminated first. Its diagonal entry must be far
+/// `vector` · `solution`. Each factor comes last, since it is a reciprocal that is ready last.
+pub fn dot_solution(graph: &mut Graph, vector: Vector, solution: [[Id; 2]; 3]) -> Id {
+    let mut factors = solution.map(|[_, factor]| factor).to_vec();
+    factors.sort();
+    factors.dedup();
+    let shares = factors.iter().map(|&shared| {
+        let zero = graph.zero();
+        let numerators =
+            solution.map(|[numerator, factor]| if factor == shared { numerator } else { zero });
+        dot(graph, &vector, &numerators)
+    });
+    let shares: Vec<Id> = shares.collect();
+    dot(graph, &shares, &factors)
+}
+
+/// [`solve`] for four unknowns, of which the last is eliminated first. Its diagonal entry must be far
 /// from zero.
 pub fn solve_bordered(graph: &mut Graph, matrix: [[Id; 4]; 4], rhs: [Id; 4]) -> [[Id; 2]; 4] {
     let (last, pivot) = (matrix[3], matrix[3][3]);

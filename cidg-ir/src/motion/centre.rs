@@ -348,6 +348,7 @@ impl<'a> Centre<'a> {
             ("trend", Tree::vector([zero; 4])),
             ("field", Tree::vector(at.field)),
             ("flight", Tree::Leaf(flight)),
+            ("swell", Tree::Leaf(zero)),
         ];
         let result = Tree::Tuple(vec![Tree::Struct("CentreNewton", fields), Tree::vector(weights)]);
         Routine {

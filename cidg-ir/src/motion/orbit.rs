@@ -1,11 +1,16 @@
 //! The full orbit: x′ = v/γ and v′ = k (v/γ × B + E − ∇U).
 //!
 //! With relativity `v` is the proper velocity. Without it γ is the constant 1, which the graph drops.
+//!
+//! Where a force does work, the mean γ of a stage is Γ = (1 + σ) γ₀. An unknown change of velocity gives
+//! Γ by a square root, on which all else waits. So a midpoint stage takes the unknown u for which
+//! (v + u)/γ₀ is the mean velocity. The fields are then those of a slow particle, σ is their work, and F
+//! only gains the term σ (v + u). Boris's point moves with Γ itself, so there the root stays.
 
 use super::{BACKWARD, FORWARD, Motion, Routine, Span, Tree, half, updated};
 use crate::calculus::{
-    Purpose, Vector, along, chained, cross, difference, discrete_gradient, dot, evaluate, inputs,
-    jacobian, name_vector, scaled, solve, sum, unit,
+    Purpose, Vector, along, chained, cross, difference, discrete_gradient, dot, dot_solution,
+    evaluate, inputs, jacobian, name_vector, scaled, solve, sum, unit,
 };
 use crate::definition::Fields;
 use crate::graph::{AXES, Graph, Id, Stage};
@@ -108,10 +113,7 @@ impl Step {
     }
 
     /// The pace of a stage in which the velocity changes by 2 u.
-    fn pace(&self, graph: &mut Graph, model: &Fields, u: Vector) -> Pace {
-        if !self.span.is_relativistic || model.keeps_speed(graph) {
-            return self.coasting;
-        }
+    fn pace(&self, graph: &mut Graph, u: Vector) -> Pace {
         let two = graph.constant(2.0);
         let end = along(graph, self.velocity, two, u);
         let gamma = self.span.gamma(graph, end);
@@ -207,19 +209,73 @@ impl Step {
 
     /// F(u) = u − (k τ / 2) (w/Γ × B + E − G) with w = v + u, its Jacobian, and the Newton update.
     fn newton(&self, graph: &mut Graph, model: &Fields, kind: &Kind) -> Routine {
-        let &Kind { name, summary, order, at_boris_point } = kind;
+        let &Kind { name, summary, at_boris_point, .. } = kind;
         let u = inputs(graph, ["ux", "uy", "uz"], Stage::Iteration);
-        let pace = self.pace(graph, model, u);
+        let gamma_changes = self.span.is_relativistic && !model.keeps_speed(graph);
+        let pace =
+            if gamma_changes && at_boris_point { self.pace(graph, u) } else { self.coasting };
+        let mut equation = self.equation(graph, model, kind, u, pace);
+        if gamma_changes && at_boris_point {
+            self.add_growth(graph, &mut equation, pace);
+        }
+        let columns = [0, 1, 2].map(|j| {
+            let unit = unit(graph, j);
+            let column = total(graph, unit, &equation.effects[j]);
+            name_vector(graph, column, "j", AXES[j])
+        });
+        let jacobian = [0, 1, 2].map(|i| columns.map(|column| column[i]));
+        let (mut matrix, mut swell, mut swell_slopes) = (jacobian, graph.zero(), [graph.zero(); 3]);
+        if gamma_changes && !at_boris_point {
+            (swell, swell_slopes) = self.add_swell(graph, &mut equation, &mut matrix);
+        }
+
+        let residual = name_vector(graph, equation.residual, "f", "");
+        let (correction, turned) = (solve(graph, matrix, residual), solve(graph, matrix, u));
+        let trend = [0, 1, 2].map(|axis| {
+            let ([numerator, factor], minus_u) = (turned[axis], graph.neg(u[axis]));
+            graph.mul_add(numerator, factor, minus_u)
+        });
+        let next = [0, 1, 2].map(|axis| updated(graph, u[axis], correction[axis]));
+        let [shrinkage, excess] =
+            [pace.growth, swell_slopes].map(|slopes| dot_solution(graph, slopes, correction));
+        let (flight, less) =
+            (graph.mul_add(pace.flight, shrinkage, pace.flight), graph.neg(excess));
+        let fields = vec![
+            ("residual", Tree::vector(residual)),
+            ("jacobian", Tree::matrix(jacobian)),
+            ("next", Tree::vector(name_vector(graph, next, "next_", ""))),
+            ("trend", Tree::vector(name_vector(graph, trend, "trend_", ""))),
+            ("field", Tree::vector(equation.field)),
+            ("flight", Tree::Leaf(flight)),
+            ("swell", Tree::Leaf(graph.sum(swell, less))),
+        ];
+        Routine {
+            name,
+            summary,
+            arguments: self.arguments(),
+            unknown: Some(Tree::vector(u)),
+            result: Tree::Struct("Newton", fields),
+        }
+    }
+
+    fn equation(
+        &self,
+        graph: &mut Graph,
+        model: &Fields,
+        kind: &Kind,
+        u: Vector,
+        pace: Pace,
+    ) -> Equation {
+        let &Kind { order, at_boris_point, .. } = kind;
         // w comes first: fusing kick · u into kick · v would bias the rotation along u.
         let w = [0, 1, 2].map(|axis| graph.add(self.velocity[axis], u[axis]));
         let w = name_vector(graph, w, "w", "");
 
-        let (mut middle, half_gain) = (self.free_midpoint(graph), graph.scale(0.5, pace.gain));
-        if !at_boris_point {
-            middle = along(graph, middle, self.coasting.half_flight, u);
-        }
-        let middle =
-            along(graph, middle, half_gain, if at_boris_point { self.velocity } else { w });
+        let (middle, half_gain) = (self.free_midpoint(graph), graph.scale(0.5, pace.gain));
+        let middle = match at_boris_point {
+            true => along(graph, middle, half_gain, self.velocity),
+            false => along(graph, middle, self.coasting.half_flight, u),
+        };
         let middle = name_vector(graph, middle, "", "_mid");
         let end = self.end_point(graph, [u, w], pace.gain);
         let at_middle = evaluate(graph, &[model.field, model.electric].concat(), middle, "_mid");
@@ -239,78 +295,99 @@ impl Step {
         let (turn, push) = (cross(graph, field, kicked), scaled(graph, self.kick, uphill));
         let force = sum(graph, turn, push);
         let residual = sum(graph, u, force);
-        let residual = name_vector(graph, residual, "f", "");
 
         let lever = scaled(graph, pace.half_flight, kicked);
         let lever = name_vector(graph, lever, "lever_", "");
         let stiffness = graph.mul(self.kick, pace.flight);
         let give = graph.scale(-0.5, stiffness);
-        // What each component of the unknown does through w, at a fixed Γ.
         let effects = [0, 1, 2].map(|j| {
             let unit = unit(graph, j);
             let kicked_unit = scaled(graph, turning, unit);
-            [
+            vec![
                 cross(graph, field, kicked_unit),
                 cross(graph, shear.map(|row| row[j]), lever),
                 scaled(graph, stiffness, curvature.map(|row| row[j])),
                 scaled(graph, give, strain.map(|row| row[j])),
             ]
         });
-        let total = |graph: &mut Graph, first, terms: [Vector; 4]| {
-            terms.into_iter().fold(first, |a, b| sum(graph, a, b))
-        };
-        let mut columns = [0, 1, 2].map(|j| {
-            let unit = unit(graph, j);
-            total(graph, unit, effects[j])
-        });
-        if !graph.is_zero(pace.gain) {
-            // A larger Γ shrinks w/Γ, and draws Boris's point back.
-            let zero = [graph.zero(); 3];
-            let effects = effects.map(|terms| total(graph, zero, terms));
-            let mut shrinking = [0, 1, 2].map(|i| dot(graph, &effects.map(|column| column[i]), &w));
-            if at_boris_point {
-                let seed = [(pace.gain, pace.flight)];
-                let moved =
-                    chained(graph, &[field, electric].concat(), &seed, Purpose::Newton, |name| {
-                        format!("d{name}")
-                    });
-                let turn = cross(graph, [moved[0], moved[1], moved[2]], kicked);
-                let push = scaled(graph, self.kick, [moved[3], moved[4], moved[5]]);
-                let drawn = difference(graph, turn, push);
-                shrinking = sum(graph, shrinking, drawn);
-            }
-            let shrinking = name_vector(graph, shrinking, "shrinking_", "");
-            columns = [0, 1, 2].map(|j| {
-                let (unit, loss) = (unit(graph, j), scaled(graph, pace.growth[j], shrinking));
-                let fixed = sum(graph, unit, effects[j]);
-                difference(graph, fixed, loss)
-            });
-        }
-        let columns = [0, 1, 2].map(|j| name_vector(graph, columns[j], "j", AXES[j]));
-        let matrix = [0, 1, 2].map(|i| columns.map(|column| column[i]));
-        let (correction, turned) = (solve(graph, matrix, residual), solve(graph, matrix, u));
-        let trend = [0, 1, 2].map(|axis| {
-            let ([numerator, factor], minus_u) = (turned[axis], graph.neg(u[axis]));
-            graph.mul_add(numerator, factor, minus_u)
-        });
-        let next = [0, 1, 2].map(|axis| updated(graph, u[axis], correction[axis]));
-        let back = correction.map(|[numerator, factor]| graph.mul(numerator, factor));
-        let shrinkage = dot(graph, &pace.growth, &back);
-        let flight = graph.mul_add(pace.flight, shrinkage, pace.flight);
-        let fields = vec![
-            ("residual", Tree::vector(residual)),
-            ("jacobian", Tree::matrix(matrix)),
-            ("next", Tree::vector(name_vector(graph, next, "next_", ""))),
-            ("trend", Tree::vector(name_vector(graph, trend, "trend_", ""))),
-            ("field", Tree::vector(field)),
-            ("flight", Tree::Leaf(flight)),
-        ];
-        Routine {
-            name,
-            summary,
-            arguments: self.arguments(),
-            unknown: Some(Tree::vector(u)),
-            result: Tree::Struct("Newton", fields),
-        }
+        Equation { residual, effects, w, kicked, field, electric, uphill, curvature, strain }
     }
+
+    /// A larger Γ shrinks w/Γ, and draws Boris's point back.
+    fn add_growth(&self, graph: &mut Graph, equation: &mut Equation, pace: Pace) {
+        let (&mut Equation { w, kicked, field, electric, .. }, zero) =
+            (&mut *equation, [graph.zero(); 3]);
+        let effects = equation.effects.each_ref().map(|terms| total(graph, zero, terms));
+        let shrinking = [0, 1, 2].map(|i| dot(graph, &effects.map(|column| column[i]), &w));
+        let (fields, seed) = ([field, electric].concat(), [(pace.gain, pace.flight)]);
+        let moved = chained(graph, &fields, &seed, Purpose::Newton, |name| format!("d{name}"));
+        let turn = cross(graph, [moved[0], moved[1], moved[2]], kicked);
+        let push = scaled(graph, self.kick, [moved[3], moved[4], moved[5]]);
+        let drawn = difference(graph, turn, push);
+        let shrinking = sum(graph, shrinking, drawn);
+        let shrinking = name_vector(graph, shrinking, "shrinking_", "");
+        equation.effects = [0, 1, 2].map(|j| {
+            let loss = graph.neg(pace.growth[j]);
+            vec![effects[j], scaled(graph, loss, shrinking)]
+        });
+    }
+
+    /// Adds σ w to F and to the `matrix` of the update. It returns σ and its derivatives.
+    fn add_swell(
+        &self,
+        graph: &mut Graph,
+        equation: &mut Equation,
+        matrix: &mut [Vector; 3],
+    ) -> (Id, Vector) {
+        let &mut Equation { w, uphill, curvature, strain, .. } = equation;
+        let Pace { per_gamma, flight, half_flight, .. } = self.coasting;
+        let (per_c_squared, square) = (self.span.per_c_squared(graph), graph.power(per_gamma, 2));
+        let (rate, minus_kick) = (graph.mul(per_c_squared, square), graph.neg(self.kick));
+        let rate = graph.mul(minus_kick, rate);
+        let rate = graph.named(rate, "swell_rate");
+        let rated = scaled(graph, rate, w);
+        let swell = dot(graph, &rated, &uphill);
+        let (swell, back) = (graph.named(swell, "swell"), graph.neg(half_flight));
+        let slopes = [0, 1, 2].map(|j| {
+            let [stiff, strained] =
+                [curvature, strain].map(|it| dot(graph, &rated, &it.map(|row| row[j])));
+            let (own, moved) = (
+                graph.mul(rate, uphill[j]),
+                graph.sum_of_products([flight, stiff], [back, strained]),
+            );
+            graph.sum(own, moved)
+        });
+        let slopes = name_vector(graph, slopes, "dswell_du", "");
+        let added = scaled(graph, swell, w);
+        equation.residual = sum(graph, equation.residual, added);
+        // With w − F for w, the update is that of F e^(−σ). That is nearly linear, and saves an iteration.
+        let ahead = difference(graph, w, equation.residual);
+        for (i, row) in matrix.iter_mut().enumerate() {
+            let unit = unit(graph, i);
+            let added = [scaled(graph, swell, unit), scaled(graph, ahead[i], slopes)];
+            *row = total(graph, *row, &added);
+        }
+        (swell, slopes)
+    }
+}
+
+/// The equation of a stage at a fixed Γ, and the parts of it that a changing one needs.
+struct Equation {
+    residual: Vector,
+    /// The terms of each column of J − 1.
+    effects: [Vec<Vector>; 3],
+    w: Vector,
+    /// (k τ / 2Γ) w.
+    kicked: Vector,
+    field: Vector,
+    electric: Vector,
+    /// G − E.
+    uphill: Vector,
+    /// The derivatives of G by the end point, and of E by the place.
+    curvature: [Vector; 3],
+    strain: [Vector; 3],
+}
+
+fn total(graph: &mut Graph, first: Vector, terms: &[Vector]) -> Vector {
+    terms.iter().fold(first, |a, &b| sum(graph, a, b))
 }

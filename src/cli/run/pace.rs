@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::iter::once;
 
 use super::starts::Starts;
-use crate::__private::{Engine, Motion, Written};
+use crate::__private::{Engine, FEWEST_STEPS, Motion, Written};
 use crate::cli::Failure;
 use crate::cli::args::StepArgs;
 use crate::cli::problem::{Defaults, Step};
@@ -16,8 +16,6 @@ use crate::{Diagnostics, Error, State};
 const FRACTION: f64 = 0.02;
 /// The most steps that guiding centres take by default, in a problem that is meant for particles.
 const CENTRE_STEPS: u64 = 10_000;
-/// An adaptive run shows its progress in so many parts.
-const PARTS: f64 = 100.0;
 /// A start is free if its field would turn it by less than this many radians in the whole run.
 const FREE: f64 = 0.1;
 
@@ -127,10 +125,10 @@ impl Pace {
                     warn(format!(
                         "no field sets the step at a start, so it is {} long, and can leap over \
                          a wall, a section or a field: give the longest step as --step-size",
-                        rounded(free / PARTS)
+                        rounded(free / FEWEST_STEPS)
                     ));
                 }
-                let parts = starts.survey().map(|start| span(start) / PARTS);
+                let parts = starts.survey().map(|start| span(start) / FEWEST_STEPS);
                 Some(parts.filter(|part| part.is_normal()).reduce(f64::max).unwrap_or(1.0))
             }
             None => {

@@ -65,11 +65,8 @@ impl<'a> Plan<'a> {
             None => Length::Steps(steps.steps.unwrap_or(pace::default_steps(defaults, motion))),
         };
         let mut times = args.outputs.times.iter().flatten();
-        let span = |start: Start| match length {
-            Length::Until(end) => [start.time(), end],
-            Length::Steps(_) if fraction.is_some() => [start.time(), step_size * f64::INFINITY],
-            Length::Steps(steps) => [start.time(), (steps as f64).mul_add(step_size, start.time())],
-        };
+        let span =
+            |start: Start| [start.time(), length.end(start.time(), step_size, fraction.is_some())];
         let is_passed = |time: f64| {
             starts.survey().map(span).any(|[a, b]| (a.min(b)..=a.max(b)).contains(&time))
         };
@@ -226,7 +223,7 @@ impl<'a> Plan<'a> {
             v.y,
             v.z,
             time,
-            state.gyration().map_or_else(of_particle, |(parallel, _)| parallel),
+            state.u_parallel().unwrap_or_else(of_particle),
             self.equilibrium.filter(|_| self.reads_flux).map_or(0.0, |it| it.psi_n(x)),
         ]
     }

@@ -48,7 +48,7 @@ impl Starts {
                     "particle {whose} has {ratio} times the speed of light: {advice}"
                 )
                 .into());
-            } else if state.gyration().is_some_and(|(_, moment)| moment < 0.0) {
+            } else if state.magnetic_moment().is_some_and(|moment| moment < 0.0) {
                 return Err(format!("the magnetic_moment of particle {whose} is negative").into());
             }
         }

@@ -31,6 +31,7 @@ fn newton<L: Lane, const N: usize>(machine: &Machine<'_, L>) -> Newton<L, N> {
         trend: machine.vector(N * (N + 2)),
         field: machine.vector(N * (N + 3)),
         flight: machine.result(N * (N + 3) + 3),
+        swell: machine.result(N * (N + 3) + 4),
     }
 }
 

@@ -7,7 +7,7 @@ use super::{
     Advance, Bdli, Boris, CidgB, CidgB4, CidgB6, CidgC, CidgC4, CidgC6, CidgI, CidgII, HasScheme,
     Method,
 };
-use crate::model::kernel::{Kernel, Sweep};
+use crate::model::kernel::Kernel;
 use crate::stepping::block::Block;
 use crate::stepping::driver::{self, OnFailure, Run};
 use crate::stepping::engine::Engine;
@@ -111,12 +111,6 @@ impl AnyMethod {
     /// What it can step.
     pub fn reach(self) -> Reach {
         Advance::reach(&self)
-    }
-
-    /// The stages of a CIDG method, and whether they take B at Boris's point.
-    pub fn stages(self) -> Option<(&'static [(Sweep, f64)], bool)> {
-        let at_boris_point = matches!(self.0, Choice::CidgB | Choice::CidgB4 | Choice::CidgB6);
-        Some((self.reach().stages().ok()?, at_boris_point))
     }
 
     /// Whether it keeps the energy to round-off in every field.

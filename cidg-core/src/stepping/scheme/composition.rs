@@ -18,7 +18,7 @@ pub struct Composition<const AT_BORIS_POINT: bool>(pub &'static [(Sweep, f64)]);
 
 impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
     fn reach(self) -> Reach {
-        Reach::Centres(self.0)
+        Reach::Centres { stages: self.0, at_boris_point: AT_BORIS_POINT }
     }
 
     #[inline(always)]
@@ -52,6 +52,14 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
             let flight = if traits.relativistic { solution.flight } else { stage.tau };
             particles = if !AT_BORIS_POINT && traits.keeps_speed {
                 particles.turned(flight, solution.u)
+            } else if traits.swells(AT_BORIS_POINT) {
+                // The equation has a second root, at which the new γ is negative.
+                converged = converged & L::of(-0.5).lt(solution.swell);
+                let mut kick = solution.u;
+                for (kick, v) in kick.iter_mut().zip(v) {
+                    *kick = solution.swell.mul_add(v + *kick, *kick);
+                }
+                particles.moved(flight, solution.u, kick)
             } else {
                 particles.moved(flight, solution.u, solution.u)
             };
@@ -74,15 +82,11 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
         for &(sweep, fraction) in self.0 {
             let span = span.lanes::<Portable>().stage(done, fraction).get();
             let step = Step::of_particle(kernel.at(span.time), &state, span);
-            let newton = &|u, tau| {
-                newton_at::<AT_BORIS_POINT, K>(
-                    kernel,
-                    sweep,
-                    [step.position.into(), step.velocity.into(), u],
-                    Span { tau, ..span },
-                )
+            let iterate = &|[v, u]: [[f64; 3]; 2], span| {
+                newton_at::<AT_BORIS_POINT, K>(kernel, sweep, [step.position.into(), v, u], span)
             };
-            let stage = Stage { step, sweep, at_boris_point: AT_BORIS_POINT, newton };
+            let swells = kernel.traits().swells(AT_BORIS_POINT);
+            let stage = Stage { step, sweep, at_boris_point: AT_BORIS_POINT, swells, iterate };
             let u = careful::solve(step, &stage, iterations)?;
             let (flight, u) =
                 (span.tau / stage.mean_gamma(&u), <[f64; 3]>::from(u).map(Portable::of));

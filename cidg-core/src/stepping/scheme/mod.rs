@@ -45,8 +45,13 @@ pub enum Reach {
     Plain,
     /// Any full orbit.
     Orbits,
-    /// A guiding centre too, in these stages.
-    Centres(&'static [(Sweep, f64)]),
+    /// A guiding centre too, as every CIDG method does.
+    Centres {
+        /// The sweep and the share of each stage.
+        stages: &'static [(Sweep, f64)],
+        /// Whether a full orbit takes B at Boris's point.
+        at_boris_point: bool,
+    },
 }
 
 impl Reach {
@@ -66,7 +71,7 @@ impl Reach {
 
     pub(crate) fn stages(self) -> Result<&'static [(Sweep, f64)], Error> {
         let method = match self {
-            Self::Centres(stages) => return Ok(stages),
+            Self::Centres { stages, .. } => return Ok(stages),
             Self::Orbits => "Boris",
             Self::Plain => "BDLI and LIM",
         };

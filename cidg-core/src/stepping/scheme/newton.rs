@@ -31,12 +31,13 @@ pub const LIMITS: [(&str, f64); 6] = [
     ("KINK", KINK),
 ];
 
-/// The unknown of a stage, with its [`Newton::trend`] and [`Newton::flight`].
+/// The unknown of a stage, with its [`Newton::trend`], [`Newton::flight`] and [`Newton::swell`].
 #[derive(Clone, Copy)]
 pub(super) struct Solution<L, const N: usize> {
     pub u: [L; N],
     trend: [L; N],
     pub flight: L,
+    pub swell: L,
 }
 
 impl<L: Lane> Solution<L, 3> {
@@ -56,14 +57,14 @@ impl<L: Lane> Solution<L, 3> {
 /// A converged lane is frozen, so its result does not depend on how long the others take.
 #[inline(always)]
 pub(super) fn solve<K: Routines, L: Lane, const N: usize>(
-    Traits { piecewise, keeps_speed, .. }: Traits,
+    traits: Traits,
     iterate: impl Fn([L; N]) -> Newton<L, N>,
     speed: L,
     guess: [L; N],
     log: &mut Log<L>,
 ) -> (Solution<L, N>, L::Mask) {
-    let tolerance = if keeps_speed { TOLERANCE_AT_FIXED_SPEED } else { TOLERANCE };
-    let mut solution = Solution { u: guess, trend: [L::of(0.0); N], flight: L::of(0.0) };
+    let mut solution =
+        Solution { u: guess, trend: [L::of(0.0); N], flight: L::of(0.0), swell: L::of(0.0) };
     let mut previous = L::of(0.0);
     let mut converged = L::Mask::from_bits(0);
     // A copy of its own lets the first iteration drop all that only a last one needs.
@@ -86,11 +87,17 @@ pub(super) fn solve<K: Routines, L: Lane, const N: usize>(
         if count == 2 {
             log.meet(newton.field);
         }
-        let settled = is_settled(&newton, [residual, previous, speed], tolerance, piecewise);
+        let settled = is_settled(&newton, [residual, previous, speed], traits);
         if L::WIDTH == 1 || count == 2 {
-            solution = Solution { u: newton.next, trend: newton.trend, flight: newton.flight };
+            solution = Solution {
+                u: newton.next,
+                trend: newton.trend,
+                flight: newton.flight,
+                swell: newton.swell,
+            };
         } else {
             solution.flight = L::select(converged, solution.flight, newton.flight);
+            solution.swell = L::select(converged, solution.swell, newton.swell);
             for i in 0..N {
                 solution.u[i] = L::select(converged, solution.u[i], newton.next[i]);
                 solution.trend[i] = L::select(converged, solution.trend[i], newton.trend[i]);
@@ -113,9 +120,9 @@ pub(super) fn solve<K: Routines, L: Lane, const N: usize>(
 fn is_settled<L: Lane, const N: usize>(
     newton: &Newton<L, N>,
     [residual, previous, speed]: [L; 3],
-    tolerance: f64,
-    is_piecewise: bool,
+    Traits { piecewise, keeps_speed, relativistic, .. }: Traits,
 ) -> L::Mask {
+    let tolerance = if keeps_speed { TOLERANCE_AT_FIXED_SPEED } else { TOLERANCE };
     let (square, limit) = (residual * residual, L::of(tolerance) * speed);
     // C = residual / previous², unless the previous iterate was too wild to tell.
     let previous = L::select(previous.lt(speed), previous, speed);
@@ -125,9 +132,15 @@ fn is_settled<L: Lane, const N: usize>(
     for (i, entry) in diagonal.iter_mut().enumerate() {
         *entry = newton.jacobian[i][i] - L::of(1.0);
     }
-    let variation = norm(diagonal);
+    let mut variation = norm(diagonal);
+    if relativistic && !keeps_speed {
+        // σ bends F by its product with itself and with the rotation.
+        let [first, second] = [newton.jacobian[0], newton.jacobian[1]];
+        let others = norm([newton.swell, first[1], first[2], second[2]]);
+        variation = newton.swell.abs().mul_add(others, variation);
+    }
     let mut settled = by_rate & (square * variation).lt(L::of(OVERSTATEMENT) * limit * speed);
-    if is_piecewise {
+    if piecewise {
         settled = settled & residual.le(L::of(KINK) * speed);
     }
     settled | residual.le(L::of(NOISE) * speed)

@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Vector3};
 
 use super::careful::{Form, Implicit, Step};
-use crate::model::kernel::{Newton, Sweep};
+use crate::model::kernel::{Newton, Span, Sweep};
 use crate::stepping::motion::Motion;
 
 type Vector = Vector3<f64>;
@@ -13,8 +13,10 @@ pub(super) struct Stage<'a> {
     pub step: Step<'a>,
     pub sweep: Sweep,
     pub at_boris_point: bool,
-    /// The kernel's iteration, for an unknown and a length of the stage.
-    pub newton: &'a dyn Fn([f64; 3], f64) -> Newton<f64>,
+    /// Whether the kernel's unknown is not u, as [`Newton::swell`] explains.
+    pub swells: bool,
+    /// The kernel's iteration, for a velocity and an unknown.
+    pub iterate: &'a dyn Fn([[f64; 3]; 2], Span<f64>) -> Newton<f64>,
 }
 
 impl Stage<'_> {
@@ -23,6 +25,28 @@ impl Stage<'_> {
         let Step { velocity, span, gamma, .. } = self.step;
         let motion = Motion { slowness: span.slowness, ..Motion::default() };
         0.5 * (gamma + motion.gamma((velocity + 2.0 * u).norm()))
+    }
+
+    /// F, its Jacobian, and the B in it.
+    ///
+    /// The unknown that swells is quicker, but has a second root and suits no large change of γ. So here
+    /// the kernel is asked about a slow particle of Γ times the mass, whose equation is F/Γ = 0.
+    fn closed_forms(&self, form: &Form<1>, u: &Vector) -> (Vector, Matrix3<f64>, Vector) {
+        let (velocity, span) = (self.step.velocity, Span { tau: form.tau, ..self.step.span });
+        let mass = if self.swells { self.mean_gamma(u) } else { 1.0 };
+        let asked = Span {
+            k: span.k / mass,
+            slowness: if self.swells { 0.0 } else { span.slowness },
+            ..span
+        };
+        let newton = (self.iterate)([(velocity / mass).into(), (u / mass).into()], asked);
+        let mut jacobian = Matrix3::from(newton.jacobian).transpose();
+        if self.swells {
+            let growth = span.slowness.powi(2) / (mass * (2.0 * mass - self.step.gamma))
+                * (velocity + 2.0 * u);
+            jacobian -= (jacobian - Matrix3::identity()) * (velocity + u) * growth.transpose();
+        }
+        (mass * Vector::from(newton.residual), jacobian, newton.field.into())
     }
 
     /// Where B and E are taken.
@@ -46,7 +70,7 @@ impl Stage<'_> {
 impl Implicit<1> for Stage<'_> {
     fn residual(&self, form: &Form<1>, u: &Vector) -> Vector {
         if form.frozen.is_none() {
-            let residual = Vector::from((self.newton)((*u).into(), form.tau).residual);
+            let (residual, ..) = self.closed_forms(form, u);
             if residual.sum().is_finite() {
                 return residual;
             }
@@ -65,10 +89,10 @@ impl Implicit<1> for Stage<'_> {
     fn correction(&self, form: &Form<1>, u: &Vector, residual: &Vector) -> Vector {
         let mut jacobian = Matrix3::repeat(f64::NAN);
         if form.has_slopes {
-            let newton = (self.newton)((*u).into(), form.tau);
-            jacobian = Matrix3::from(newton.jacobian).transpose();
+            let field;
+            (_, jacobian, field) = self.closed_forms(form, u);
             if let Some(frozen) = form.frozen {
-                jacobian += self.turn(form, frozen - Vector::from(newton.field));
+                jacobian += self.turn(form, frozen - field);
             }
         }
         if !jacobian.sum().is_finite() {

@@ -14,6 +14,17 @@ pub enum Length {
     Until(f64),
 }
 
+impl Length {
+    /// When a run from `start` ends. That is not known if adaptive steps are counted, and so infinite.
+    pub fn end(self, start: f64, step_size: f64, is_adaptive: bool) -> f64 {
+        match self {
+            Self::Steps(_) if is_adaptive => step_size * f64::INFINITY,
+            Self::Steps(steps) => (steps as f64).mul_add(step_size, start),
+            Self::Until(end) => end,
+        }
+    }
+}
+
 pub(super) struct Clock {
     start: f64,
     /// It is infinite if adaptive steps are counted.
@@ -59,16 +70,12 @@ impl Clock {
         step_size: f64,
         adaptive: Option<(Adaptivity, Waypoint)>,
     ) -> Self {
-        let (nominal, end, (whole, remainder)) = match length {
-            Length::Steps(steps) if adaptive.is_some() => {
-                (step_size, step_size * f64::INFINITY, (steps, 0.0))
-            }
-            Length::Steps(steps) => {
-                (step_size, (steps as f64).mul_add(step_size, start), (steps, 0.0))
-            }
-            Length::Until(end) => {
+        let end = length.end(start, step_size, adaptive.is_some());
+        let (nominal, (whole, remainder)) = match length {
+            Length::Steps(steps) => (step_size, (steps, 0.0)),
+            Length::Until(_) => {
                 let nominal = if start > end { -step_size.abs() } else { step_size.abs() };
-                (nominal, end, divide(start, end, nominal))
+                (nominal, divide(start, end, nominal))
             }
         };
         let pace = adaptive.map_or(Pace::Fixed { remainder }, |(asked, waypoint)| {

@@ -16,8 +16,9 @@ const FINEST: f64 = 1e-9;
 const FINEST_RETRY: f64 = 1e-3;
 /// A particle's own longest step is so many times its first…
 const GROWTH: f64 = 1000.0;
-/// …within these shares of its run.
-const SHARES: [f64; 2] = [1e-5, 1e-2];
+/// …but its run has at least so many steps, and at most a thousand times more of that length.
+#[doc(hidden)]
+pub const FEWEST_STEPS: f64 = 100.0;
 
 /// What the user asks of adaptive steps.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +62,7 @@ impl Control {
     /// The run's `span` is infinite if its steps are counted.
     pub fn new(asked: Adaptivity, step_size: f64, span: f64, start: Waypoint) -> Self {
         let angle = TAU * asked.fraction;
-        let [least, most] = SHARES.map(|share| share * span);
+        let [least, most] = [1e-3 / FEWEST_STEPS, 1.0 / FEWEST_STEPS].map(|share| share * span);
         let own = GROWTH * angle / start.frequency;
         let own = if span.is_finite() { own.max(least).min(most) } else { own };
         let longest = if asked.has_own_longest && own.is_normal() { own } else { step_size.abs() };

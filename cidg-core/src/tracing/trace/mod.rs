@@ -15,6 +15,7 @@ use std::sync::atomic::AtomicBool;
 use std::{fmt, io};
 
 pub use clock::Length;
+pub use control::FEWEST_STEPS;
 use control::{Adaptivity, Waypoint};
 use flight::Flight;
 pub use record::{Direction, End, Event, Reason, Start};

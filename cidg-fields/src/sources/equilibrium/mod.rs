@@ -86,17 +86,31 @@ impl Equilibrium {
         Ok(Self { shared: Arc::new(shared), poloidal_sign, toroidal_sign, kappa })
     }
 
-    /// Sets s to +1 or to −1.
-    #[must_use]
-    pub fn with_poloidal_sign(self, is_positive: bool) -> Self {
-        Self { poloidal_sign: Choice::given(if is_positive { 1.0 } else { -1.0 }), ..self }
+    /// Sets s to 1 or to −1.
+    ///
+    /// # Errors
+    /// If `sign` is neither.
+    pub fn with_poloidal_sign(self, sign: i32) -> Result<Self, ModelFileError> {
+        Ok(Self { poloidal_sign: Choice::given(self.checked(sign)?), ..self })
     }
 
-    /// Sets the sign of B<sub>φ</sub>.
-    #[must_use]
-    pub fn with_toroidal_sign(self, is_positive: bool) -> Self {
-        let is_kept = is_positive == (self.shared.f_at_edge >= 0.0);
-        Self { toroidal_sign: Choice::given(if is_kept { 1.0 } else { -1.0 }), ..self }
+    /// Sets the sign of B<sub>φ</sub> to 1 or to −1.
+    ///
+    /// # Errors
+    /// If `sign` is neither.
+    pub fn with_toroidal_sign(self, sign: i32) -> Result<Self, ModelFileError> {
+        let own = if self.shared.f_at_edge >= 0.0 { 1.0 } else { -1.0 };
+        Ok(Self { toroidal_sign: Choice::given(own * self.checked(sign)?), ..self })
+    }
+
+    fn checked(&self, sign: i32) -> Result<f64, ModelFileError> {
+        match sign {
+            1 | -1 => Ok(sign.into()),
+            _ => Err(ModelFileError::new(
+                &self.shared.name,
+                format!("a sign is 1 or -1, not {sign}"),
+            )),
+        }
     }
 
     /// Says whether the file's ψ is in Wb/rad, so that κ is 1, or in Wb, so that it is 2π.
