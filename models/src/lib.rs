@@ -28,14 +28,6 @@ struct TracingPage;
 #[doc = include_str!("../../docs/methods.md")]
 struct MethodsPage;
 
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/motions.md")]
-struct MotionsPage;
-
 #[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../../docs/model-files.md")]
 struct ModelFiles;
-
-#[cfg(all(doctest, feature = "cli"))]
-#[doc = include_str!("../../docs/fields.md")]
-struct FieldFiles;

@@ -155,7 +155,7 @@ def test_the_page_shows_the_example_and_its_commands_work():
         .partition("\n## ")[0]
     )
     shown = re.findall(r"\]\(\.\./(examples/export/\S+)\):\n\n```\w+\n(.*?)```", page, re.DOTALL)
-    assert len(shown) == 3
+    assert len(shown) == 2
     assert all(code == (ROOT / name).read_text() for name, code in shown)
     script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
     printed = re.findall(

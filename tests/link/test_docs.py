@@ -34,7 +34,7 @@ def test_the_page_shows_the_files_as_they_are():
     shown = dict(
         re.findall(r"\]\(\.\./examples/link/(\S+)\):\n\n```\w+\n(.*?)```", PAGE, re.DOTALL)
     )
-    assert len(shown) == 10
+    assert len(shown) == 5
     for name, code in shown.items():
         assert code == (EXAMPLES / name).read_text(), name
 

@@ -138,7 +138,7 @@ operations! { |x, y, p|
 }
 
 #[test]
-#[ignore = "prints the table of docs/accuracy.md, which takes minutes"]
+#[ignore = "prints the table of README.md, which takes minutes"]
 fn print_table() {
     println!("| U | x | y or p | U | U′ | U″ | quotient | its mean |");
     println!("|---|---|---|--:|--:|--:|--:|--:|");
