@@ -1,16 +1,13 @@
 //! The full orbit: x′ = v/γ and v′ = k (v/γ × B + E − ∇U).
 //!
 //! With relativity `v` is the proper velocity. Without it γ is the constant 1, which the graph drops.
-//!
-//! Where a force does work, the mean γ of a stage is Γ = (1 + σ) γ₀. An unknown change of velocity gives
-//! Γ by a square root, on which all else waits. So a midpoint stage takes the unknown u for which
-//! (v + u)/γ₀ is the mean velocity. The fields are then those of a slow particle, σ is their work, and F
-//! only gains the term σ (v + u). Boris's point moves with Γ itself, so there the root stays.
+
+mod relativity;
 
 use super::{BACKWARD, FORWARD, Motion, Routine, Span, Tree, half, updated};
 use crate::calculus::{
-    Purpose, Vector, along, chained, cross, difference, discrete_gradient, dot, dot_solution,
-    evaluate, inputs, jacobian, name_vector, scaled, solve, sum, unit,
+    Purpose, Vector, along, cross, difference, discrete_gradient, dot, dot_solution, evaluate,
+    inputs, jacobian, name_vector, scaled, solve, sum, unit,
 };
 use crate::definition::Fields;
 use crate::graph::{AXES, Graph, Id, Stage};
@@ -110,32 +107,6 @@ impl Step {
 
     fn arguments(&self) -> Vec<Tree> {
         vec![Tree::vector(self.position), Tree::vector(self.velocity), self.span.argument()]
-    }
-
-    /// The pace of a stage in which the velocity changes by 2 u.
-    fn pace(&self, graph: &mut Graph, u: Vector) -> Pace {
-        let two = graph.constant(2.0);
-        let end = along(graph, self.velocity, two, u);
-        let gamma = self.span.gamma(graph, end);
-        let gamma = graph.named(gamma, "gamma1");
-        let both = graph.add(self.gamma, gamma);
-        let per_both = graph.recip(both);
-        let per_gamma = graph.scale(2.0, per_both);
-        let (twice, less) = (graph.scale(2.0, self.span.tau), graph.neg(self.coasting.flight));
-        let gain = graph.mul_add(twice, per_both, less);
-        let (flight, half_flight) =
-            (graph.mul(twice, per_both), graph.mul(self.span.tau, per_both));
-        let per_c_squared = self.span.per_c_squared(graph);
-        let rate = graph.div(per_c_squared, gamma);
-        let rate = graph.mul(rate, per_gamma);
-        let growth = scaled(graph, rate, end);
-        Pace {
-            per_gamma,
-            flight: graph.named(flight, "flight"),
-            half_flight: graph.named(half_flight, "half_flight"),
-            gain: graph.named(gain, "flight_gain"),
-            growth: name_vector(graph, growth, "growth_", ""),
-        }
     }
 
     /// The midpoint of the step if there were no force.
@@ -311,63 +282,6 @@ impl Step {
             ]
         });
         Equation { residual, effects, w, kicked, field, electric, uphill, curvature, strain }
-    }
-
-    /// A larger Γ shrinks w/Γ, and draws Boris's point back.
-    fn add_growth(&self, graph: &mut Graph, equation: &mut Equation, pace: Pace) {
-        let (&mut Equation { w, kicked, field, electric, .. }, zero) =
-            (&mut *equation, [graph.zero(); 3]);
-        let effects = equation.effects.each_ref().map(|terms| total(graph, zero, terms));
-        let shrinking = [0, 1, 2].map(|i| dot(graph, &effects.map(|column| column[i]), &w));
-        let (fields, seed) = ([field, electric].concat(), [(pace.gain, pace.flight)]);
-        let moved = chained(graph, &fields, &seed, Purpose::Newton, |name| format!("d{name}"));
-        let turn = cross(graph, [moved[0], moved[1], moved[2]], kicked);
-        let push = scaled(graph, self.kick, [moved[3], moved[4], moved[5]]);
-        let drawn = difference(graph, turn, push);
-        let shrinking = sum(graph, shrinking, drawn);
-        let shrinking = name_vector(graph, shrinking, "shrinking_", "");
-        equation.effects = [0, 1, 2].map(|j| {
-            let loss = graph.neg(pace.growth[j]);
-            vec![effects[j], scaled(graph, loss, shrinking)]
-        });
-    }
-
-    /// Adds σ w to F and to the `matrix` of the update. It returns σ and its derivatives.
-    fn add_swell(
-        &self,
-        graph: &mut Graph,
-        equation: &mut Equation,
-        matrix: &mut [Vector; 3],
-    ) -> (Id, Vector) {
-        let &mut Equation { w, uphill, curvature, strain, .. } = equation;
-        let Pace { per_gamma, flight, half_flight, .. } = self.coasting;
-        let (per_c_squared, square) = (self.span.per_c_squared(graph), graph.power(per_gamma, 2));
-        let (rate, minus_kick) = (graph.mul(per_c_squared, square), graph.neg(self.kick));
-        let rate = graph.mul(minus_kick, rate);
-        let rate = graph.named(rate, "swell_rate");
-        let rated = scaled(graph, rate, w);
-        let swell = dot(graph, &rated, &uphill);
-        let (swell, back) = (graph.named(swell, "swell"), graph.neg(half_flight));
-        let slopes = [0, 1, 2].map(|j| {
-            let [stiff, strained] =
-                [curvature, strain].map(|it| dot(graph, &rated, &it.map(|row| row[j])));
-            let (own, moved) = (
-                graph.mul(rate, uphill[j]),
-                graph.sum_of_products([flight, stiff], [back, strained]),
-            );
-            graph.sum(own, moved)
-        });
-        let slopes = name_vector(graph, slopes, "dswell_du", "");
-        let added = scaled(graph, swell, w);
-        equation.residual = sum(graph, equation.residual, added);
-        // With w − F for w, the update is that of F e^(−σ). That is nearly linear, and saves an iteration.
-        let ahead = difference(graph, w, equation.residual);
-        for (i, row) in matrix.iter_mut().enumerate() {
-            let unit = unit(graph, i);
-            let added = [scaled(graph, swell, unit), scaled(graph, ahead[i], slopes)];
-            *row = total(graph, *row, &added);
-        }
-        (swell, slopes)
     }
 }
 
