@@ -38,9 +38,9 @@ pub mod __private {
     pub use crate::model::table::Table;
     pub use crate::model::tape::Tape;
     pub use crate::model::{Generated, Reading, Written};
-    pub use crate::numbers::lane::{InstructionSet, OnLanes, Portable};
+    pub use crate::numbers::lane::{InstructionSet, OnLanes, Portable, slots};
     pub use crate::numbers::operation::Operands;
-    pub use crate::stepping::block::{BLOCK, Block, slots};
+    pub use crate::stepping::block::{BLOCK, Block};
     pub use crate::stepping::driver::Run;
     pub use crate::stepping::engine::Engine;
     pub use crate::stepping::method::any::{AnyMethod, UnknownMethod};

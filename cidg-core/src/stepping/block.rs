@@ -65,13 +65,3 @@ impl Block {
         [self.clocks[0][slot], self.clocks[1][slot]] = state.clock;
     }
 }
-
-/// The indices of the set bits of a mask of slots, in order.
-#[inline]
-pub fn slots(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let slot = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        slot
-    })
-}

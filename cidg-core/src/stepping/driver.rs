@@ -4,8 +4,8 @@
 use std::marker::PhantomData;
 
 use crate::model::kernel::Span;
-use crate::numbers::lane::{InstructionSet, Lane, Mask, OnLanes, Portable};
-use crate::stepping::block::{BLOCK, Block, slots};
+use crate::numbers::lane::{InstructionSet, Lane, Mask, OnLanes, Portable, slots};
+use crate::stepping::block::{BLOCK, Block};
 use crate::stepping::dynamics::{Dynamics, Trial};
 use crate::stepping::edge;
 use crate::stepping::error::{Error, Fault};

@@ -1,25 +1,24 @@
-//! Reads a table at the points of many particles at once: the inner loop of most ensembles.
+//! Reads a table for many particles at once: the inner loop of most ensembles.
 //!
 //! Each particle is in a cell of its own, and a gather is slow. But it stays there for many lookups. So
 //! each thread keeps the last cell of every lane, laid out for SIMD, and replaces only those that were
-//! left. The sums are those of `contract`, to the bit.
+//! left. The sums are those of `contract`, to the bit. What is not within one cell is left to `read`.
 
 use std::cell::RefCell;
 use std::sync::{Arc, Weak};
 
 use cidg_ir::graph::Tap;
 
-use super::contract::{blend, derivatives, finish};
+use super::contract::{blend, derivatives, finish, key, means};
 use super::read::{Inputs, Request};
 use super::{Grid, Table};
-use crate::numbers::lane::{Lane, MAX_WIDTH, Mask, OnLanes};
+use crate::numbers::lane::{Lane, MAX_WIDTH, Mask, OnLanes, slots};
 use crate::numbers::operation::{Registers, load, store};
-use crate::stepping::block::slots;
 
 /// For each axis: where the cell starts and ends, its width and the reciprocal, and its 16 powers.
 const FOR_AN_AXIS: usize = 20;
-/// For each axis: four B-splines, with three derivatives each.
-const WEIGHTS: usize = 16;
+/// For each axis: four B-splines for each [`key`].
+const WEIGHTS: usize = 32;
 
 thread_local! {
     /// For each table that is still in use, room for the weights and then each lane's cell.
@@ -27,13 +26,14 @@ thread_local! {
 }
 
 impl Table {
-    /// Answers a `request` at points. It returns nothing on a CPU without SIMD, or in a thread that is ending.
+    /// Answers a `request`, and returns the lanes for which it could not. It does nothing on a CPU
+    /// without SIMD, or in a thread that is ending.
     pub(super) fn read_abreast(
         &self,
         request: &Request<'_>,
         inputs: &Inputs,
         outputs: &mut [f64],
-    ) -> Option<()> {
+    ) -> Option<u32> {
         let grid = &*self.0;
         let read = |kept: &RefCell<Vec<(Weak<Grid>, Registers)>>| {
             let kept = &mut *kept.borrow_mut();
@@ -62,11 +62,11 @@ struct Abreast<'a> {
 }
 
 impl OnLanes for Abreast<'_> {
-    type Output = ();
+    type Output = u32;
 
     #[inline]
-    fn run<L: Lane>(self) {
-        match self.inputs.len() {
+    fn run<L: Lane>(self) -> u32 {
+        match self.grid.axes.len() {
             1 => self.all::<L, 1>(),
             2 => self.all::<L, 2>(),
             _ => self.all::<L, 3>(),
@@ -76,8 +76,8 @@ impl OnLanes for Abreast<'_> {
 
 impl Abreast<'_> {
     #[inline]
-    fn all<L: Lane, const D: usize>(self) {
-        let Self { grid, request: &Request { taps, places, lanes, .. }, inputs, outputs, cells } =
+    fn all<L: Lane, const D: usize>(self) -> u32 {
+        let Self { grid, request: &Request { along, taps, places, lanes }, inputs, outputs, cells } =
             self;
         let (room, cells) = cells.split_at_mut(D * WEIGHTS * MAX_WIDTH);
         let cells = cells.chunks_exact_mut(grid.numbers_of_a_cell() * L::WIDTH);
@@ -85,29 +85,41 @@ impl Abreast<'_> {
         L::outlined(
             #[inline(always)]
             move || {
+                let mut left = 0;
                 for (first, cells) in (0..lanes).step_by(L::WIDTH).zip(cells) {
                     let count = L::WIDTH.min(lanes - first);
-                    let (point, inside) = grid.wrapped::<L, D>(inputs, first, cells);
-                    for lane in slots((!inside).bits() & ((1 << count) - 1)) {
+                    let (way, used) =
+                        (Way::<L, D>::new(grid, inputs, first, along), (1 << count) - 1);
+                    let [from, to] = way.ends_within(cells);
+                    for lane in slots(!(from | to).bits() & used) {
                         grid.keep_cell::<L, D>(inputs, first + lane, &mut cells[lane..]);
                     }
+                    let [from, to] = way.ends_within(cells);
+                    left |= (!(from & to & way.is_short).bits() & used) << first;
+
                     let (axes, coefficients) = cells.split_at(D * FOR_AN_AXIS * L::WIDTH);
-                    let weights = room.chunks_exact_mut(WEIGHTS * L::WIDTH);
-                    for ((cell, x), weights) in
-                        axes.chunks_exact(FOR_AN_AXIS * L::WIDTH).zip(point).zip(weights)
-                    {
-                        if is_first_order {
-                            weigh::<L, 2>(cell, x, weights)
+                    let axes = axes
+                        .chunks_exact(FOR_AN_AXIS * L::WIDTH)
+                        .zip(room.chunks_exact_mut(WEIGHTS * L::WIDTH));
+                    for (axis, (cell, weights)) in axes.enumerate() {
+                        if along == Some(axis as u8) {
+                            way.weigh_leg(axis, cell, weights);
+                        } else if is_first_order {
+                            weigh::<L, 2>(cell, way.from[axis], weights);
                         } else {
-                            weigh::<L, 4>(cell, x, weights)
+                            weigh::<L, 4>(cell, way.from[axis], weights);
                         }
                     }
                     contract::<L, D>(
                         coefficients,
                         room,
-                        taps,
+                        (taps, along),
                         #[inline(always)]
-                        |tap, value: L| {
+                        |tap, mut value: L| {
+                            if along.is_some() {
+                                // The sum over the pieces of a leg begins at +0.
+                                value = value + L::of(0.0);
+                            }
                             let output = &mut outputs[places[tap] as usize * lanes + first..];
                             if count == L::WIDTH {
                                 return value.store(output);
@@ -118,8 +130,69 @@ impl Abreast<'_> {
                         },
                     );
                 }
+                left
             },
-        );
+        )
+    }
+}
+
+/// The two ends of a leg in each lane, less whole periods. A point is a leg of no length.
+struct Way<L: Lane, const D: usize> {
+    from: [L; D],
+    to: [L; D],
+    is_forward: L::Mask,
+    /// Whether it stays within one turn of a period.
+    is_short: L::Mask,
+}
+
+impl<L: Lane, const D: usize> Way<L, D> {
+    /// Those from the lane `first` on.
+    #[inline(always)]
+    fn new(grid: &Grid, inputs: &Inputs, first: usize, along: Option<u8>) -> Self {
+        let (zero, all) = ([L::of(0.0); D], L::Mask::from_bits(u32::MAX));
+        let mut way = Self { from: zero, to: zero, is_forward: all, is_short: all };
+        for (axis, basis) in grid.axes[..D].iter().enumerate() {
+            let a = L::load(&inputs[axis][first..]);
+            let [from, turns] = basis.wrapped(a);
+            (way.from[axis], way.to[axis]) = (from, from);
+            if along == Some(axis as u8) {
+                let b = L::load(&inputs[D][first..]);
+                let [to, later_turns] = basis.wrapped(b);
+                (way.to[axis], way.is_forward) = (to, a.le(b));
+                way.is_short = turns.eq(later_turns) & (b - a).abs().le(L::of(basis.longest_leg()));
+            }
+        }
+        way
+    }
+
+    /// Whether each end is in its lane's cell.
+    #[inline(always)]
+    fn ends_within(&self, cells: &[f64]) -> [L::Mask; 2] {
+        let mut within = [L::Mask::from_bits(u32::MAX); 2];
+        for axis in 0..D {
+            let [start, end, ..] = four::<L>(cells, (axis * FOR_AN_AXIS) as u32, 1);
+            for (within, x) in within.iter_mut().zip([self.from[axis], self.to[axis]]) {
+                *within = *within & start.le(x) & x.lt(end);
+            }
+        }
+        within
+    }
+
+    /// The means of the four B-splines along its `axis`, by their [`key`].
+    #[inline(always)]
+    fn weigh_leg(&self, axis: usize, cell: &[f64], weights: &mut [f64]) {
+        let ([start, _, width, rate], a, b) =
+            (four::<L>(cell, 0, 1), self.from[axis], self.to[axis]);
+        let (low, high) = (L::select(a.le(b), a, b), L::select(a.le(b), b, a));
+        let shares = [(low - start) / width, (low + (high - low) - start) / width];
+        let begin = L::select(self.is_forward, L::of(0.0), L::of(1.0));
+        let part = L::select(self.is_forward, L::of(1.0), L::of(-1.0));
+        for spline in 0..4 {
+            let means = means(four(cell, 4 + spline, 4), [width, rate], shares, [begin, part]);
+            for (key, mean) in (1..).zip(means) {
+                store(weights, 4 * key + spline, mean);
+            }
+        }
     }
 }
 
@@ -129,24 +202,7 @@ impl Grid {
         self.axes.len() * FOR_AN_AXIS + (self.components << (2 * self.axes.len()))
     }
 
-    /// The points from the `first` on, less whole periods, and which of them are in their `cells`.
-    #[inline(always)]
-    fn wrapped<L: Lane, const D: usize>(
-        &self,
-        inputs: &Inputs,
-        first: usize,
-        cells: &[f64],
-    ) -> ([L; D], L::Mask) {
-        let (mut point, mut inside) = ([L::of(0.0); D], L::Mask::from_bits(u32::MAX));
-        for (axis, x) in point.iter_mut().enumerate() {
-            *x = self.axes[axis].wrapped(L::load(&inputs[axis][first..]));
-            let start = (axis * FOR_AN_AXIS) as u32;
-            inside = inside & load::<L>(cells, start).le(*x) & x.lt(load(cells, start + 1));
-        }
-        (point, inside)
-    }
-
-    /// Writes the cell that a `lane` is in to the first lane of `registers`. Outside, it makes all sums NaN.
+    /// Writes the cell that a `lane` is in to the first lane of `registers`. Outside there is none.
     #[inline(never)]
     fn keep_cell<L: Lane, const D: usize>(
         &self,
@@ -161,7 +217,7 @@ impl Grid {
         let Some(spots) =
             self.locate::<D>(inputs, lane).and_then(|spots| self.beside_holes(spots, None))
         else {
-            return keep(0, [f64::NAN; 4]);
+            return;
         };
         for (axis, spot) in spots.iter().enumerate() {
             let cell = &self.axes[axis].cells[spot.cell];
@@ -217,7 +273,7 @@ fn weigh<L: Lane, const ORDERS: usize>(cell: &[f64], x: L, weights: &mut [f64]) 
 fn contract<L: Lane, const D: usize>(
     coefficients: &[f64],
     weights: &[f64],
-    taps: &[Tap],
+    (taps, leg): (&[Tap], Option<u8>),
     mut emit: impl FnMut(usize, L),
 ) {
     let weights = &weights[..D * WEIGHTS * L::WIDTH];
@@ -226,13 +282,12 @@ fn contract<L: Lane, const D: usize>(
     for (component, numbers) in
         coefficients.chunks_exact(4 * columns as usize * L::WIDTH).enumerate()
     {
-        let (mut line, mut summed) = ([L::of(0.0); 4], [u8::MAX; 2]);
+        let (mut line, mut summed) = ([L::of(0.0); 4], [u32::MAX; 2]);
         for (index, tap) in
             taps.iter().enumerate().filter(|(_, tap)| usize::from(tap.component) == component)
         {
-            let along =
-                |axis: usize| (axis * WEIGHTS) as u32 + 4 * (u32::from(tap.orders[axis]) % 4);
-            let wanted = [tap.orders[0], if D == 3 { tap.orders[1] } else { 0 }];
+            let along = |axis: usize| (axis * WEIGHTS + 4 * (key(*tap, axis, leg) % 8)) as u32;
+            let wanted = [along(0), if D == 3 { along(1) } else { 0 }];
             if D > 1 && wanted[0] != summed[0] {
                 let outer = four(weights, along(0), 1);
                 for column in 0..columns {

@@ -189,14 +189,20 @@ impl Basis {
         Cell { start, end: self.nodes[index + 1], width, per_width: width.recip(), powers }
     }
 
-    /// The coordinates that [`locate`](Self::locate) would give.
+    /// The coordinates and the turns that [`locate`](Self::locate) would give.
     #[inline(always)]
-    pub fn wrapped<L: Lane>(&self, x: L) -> L {
-        let Some(period) = self.period else { return x };
+    pub fn wrapped<L: Lane>(&self, x: L) -> [L; 2] {
+        let Some(period) = self.period else { return [x, L::of(0.0)] };
         let turns = (x - L::of(self.first)) * L::of(self.per_period);
         let nearest = turns.round();
         let whole = L::select(turns.lt(nearest), nearest - L::of(1.0), nearest);
-        (-whole).mul_add(L::of(period), x)
+        [(-whole).mul_add(L::of(period), x), whole]
+    }
+
+    /// The longest leg whose cells are walked. A longer one first loses its whole periods.
+    #[inline(always)]
+    pub fn longest_leg(&self) -> f64 {
+        self.period.map_or(f64::INFINITY, |period| 0.75 * period)
     }
 
     /// Where `x` is, unless it is outside.

@@ -13,7 +13,7 @@ pub(super) type Weights = [[f64; 4]; 8];
 
 /// The order of a derivative. The weighted means, which are of the second or third, follow those.
 #[inline(always)]
-fn key(tap: Tap, axis: usize, along: Option<u8>) -> usize {
+pub(super) fn key(tap: Tap, axis: usize, along: Option<u8>) -> usize {
     let weight = if along == Some(axis as u8) { tap.weight as usize } else { 0 };
     usize::from(tap.orders[axis]) + 2 * weight
 }
@@ -49,32 +49,46 @@ pub(super) fn point_weights<Q: Lane>(cell: &Cell, t: f64, weights: &mut [[f64; 4
     }
 }
 
-/// The means of the derivatives over a piece of a leg. `progress` is how far along the leg its lower
-/// end is, and how much further its upper end.
+/// The means of a cubic's derivatives over a piece of a leg, from [`key`] 1 on. The piece goes from the
+/// share `low` of a cell to `high`. It begins so far along the leg, and has such a `part` of it.
+#[inline(always)]
+pub(super) fn means<L: Lane>(
+    [_, linear, square, cube]: [L; 4],
+    [width, rate]: [L; 2],
+    [low, high]: [L; 2],
+    [begin, part]: [L; 2],
+) -> [L; 7] {
+    let sum = low + high;
+    let slope = cube.mul_add(low.mul_add(sum, high * high), square.mul_add(sum, linear));
+    let second = cube.mul_add(L::of(3.0) * sum, square + square) * rate / width;
+    let rise = L::of(6.0) * cube * (rate * rate);
+    let (middle, third) = (L::of(0.5).mul_add(part, begin), rise * rate);
+    let to_end = rise.mul_add((high - low) * part * L::of(1.0 / 12.0), second * middle);
+    [
+        slope / width,
+        second,
+        third,
+        second - to_end,
+        third * (L::of(1.0) - middle),
+        to_end,
+        third * middle,
+    ]
+}
+
+/// Those for the four B-splines of a cell, between two places in it.
 #[inline(always)]
 pub(super) fn mean_weights<Q: Lane>(
     cell: &Cell,
     [low, high]: [f64; 2],
-    progress: [f64; 2],
+    [begin, part]: [f64; 2],
     weights: &mut Weights,
 ) {
-    let [_, linear, square, cube] = powers::<Q>(cell);
-    let [low, high] = [cell.share(low), cell.share(high)];
-    let (width, rate, sum) = (Q::of(cell.width), Q::of(cell.per_width), low + high);
-    let slope =
-        cube.mul_add(Q::of(low.mul_add(sum, high * high)), square.mul_add(Q::of(sum), linear));
-    (slope / width).store(&mut weights[1]);
-    let second = cube.mul_add(Q::of(3.0 * sum), square + square) * rate / width;
-    let rise = Q::of(6.0) * cube * (rate * rate);
-    let (middle, third) = (0.5_f64.mul_add(progress[1], progress[0]), rise * rate);
-    let to_end =
-        rise.mul_add(Q::of((high - low) * progress[1] * (1.0 / 12.0)), second * Q::of(middle));
-    second.store(&mut weights[2]);
-    third.store(&mut weights[3]);
-    (second - to_end).store(&mut weights[4]);
-    (third * Q::of(1.0 - middle)).store(&mut weights[5]);
-    to_end.store(&mut weights[6]);
-    (third * Q::of(middle)).store(&mut weights[7]);
+    let [width, rate, low, high] =
+        spread::<Q>(&[cell.width, cell.per_width, cell.share(low), cell.share(high)]);
+    let means = means(powers(cell), [width, rate], [low, high], [Q::of(begin), Q::of(part)]);
+    for (mean, place) in means.iter().zip(&mut weights[1..]) {
+        mean.store(place);
+    }
 }
 
 /// The coefficients of four nodes in a row along the last axis.

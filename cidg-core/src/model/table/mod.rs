@@ -2,7 +2,7 @@
 //!
 //! `axis` has the basis, `fit` finds the coefficients, `read` finds a point's cell, and `contract` takes
 //! values, derivatives and divided differences from the coefficients there. `abreast` does the last two
-//! for a block of points.
+//! for a block of particles.
 
 mod abreast;
 mod axis;

@@ -8,7 +8,7 @@ use cidg_ir::graph::{Tap, Weight};
 use super::axis::{Basis, SLACK, Spot};
 use super::contract::{Weights, first_order_place, mean_weights, point_weights};
 use super::{Grid, Table};
-use crate::numbers::lane::{Lane, MAX_WIDTH, OnLanes};
+use crate::numbers::lane::{Lane, MAX_WIDTH, OnLanes, slots};
 
 /// Three variables, and the other end of a leg.
 pub const MAX_INPUTS: usize = 4;
@@ -57,9 +57,10 @@ impl Table {
         {
             return (0..request.lanes).for_each(|lane| request.refuse(lane, outputs));
         }
-        let is_abreast = request.lanes > 1 && request.along.is_none();
-        if !is_abreast || self.read_abreast(request, inputs, outputs).is_none() {
-            grid.instruction_set.on_quads(Reading { grid, request, inputs, outputs });
+        let abreast = (request.lanes > 1).then(|| self.read_abreast(request, inputs, outputs));
+        let chosen = abreast.flatten().unwrap_or((1 << request.lanes) - 1);
+        if chosen != 0 {
+            grid.instruction_set.on_quads(Reading { grid, request, inputs, outputs, chosen });
         }
     }
 }
@@ -69,6 +70,8 @@ struct Reading<'a> {
     request: &'a Request<'a>,
     inputs: &'a Inputs,
     outputs: &'a mut [f64],
+    /// The lanes to read.
+    chosen: u32,
 }
 
 impl OnLanes for Reading<'_> {
@@ -95,7 +98,7 @@ impl Reading<'_> {
             None => Q::outlined(
                 #[inline(always)]
                 move || {
-                    for lane in 0..self.request.lanes {
+                    for lane in slots(self.chosen) {
                         if self.at_point::<Q, D, C>(lane).is_none() {
                             self.request.refuse(lane, self.outputs);
                         }
@@ -106,7 +109,7 @@ impl Reading<'_> {
                 #[inline(always)]
                 move || {
                     let mut weights = [[[0.0; 4]; 8]; D];
-                    for lane in 0..self.request.lanes {
+                    for lane in slots(self.chosen) {
                         if self.over_leg::<Q, D, C>(lane, axis.into(), &mut weights).is_none() {
                             self.request.refuse(lane, self.outputs);
                         }
@@ -151,7 +154,7 @@ impl Reading<'_> {
     ) -> Option<()> {
         let (grid, Request { along, taps, places, lanes }) = (self.grid, *self.request);
         let (basis, [a, b]) = (&grid.axes[leg], [leg, D].map(|input| self.inputs[input][lane]));
-        if basis.period.is_some_and(|period| (b - a).abs() > 0.75 * period) {
+        if (b - a).abs() > basis.longest_leg() {
             return self.over_periods(lane, leg);
         }
         let mut spots = grid.locate::<D>(self.inputs, lane)?;
@@ -199,7 +202,7 @@ impl Reading<'_> {
         let ([a, b], period) =
             ([leg, last].map(|input| self.inputs[input][lane]), grid.axes[leg].period?);
         let near = (-((b - a) / period).round()).mul_add(period, b);
-        ((near - a).abs() <= 0.75 * period).then_some(())?;
+        ((near - a).abs() <= grid.axes[leg].longest_leg()).then_some(())?;
         let read = |tap: Tap, start: f64, end: Option<f64>| {
             let (mut inputs, mut output) = ([[0.0; MAX_WIDTH]; MAX_INPUTS], [0.0]);
             (0..last).for_each(|axis| inputs[axis][0] = self.inputs[axis][lane]);
@@ -212,6 +215,7 @@ impl Reading<'_> {
                 request: &request,
                 inputs,
                 outputs: &mut output,
+                chosen: 1,
             });
             output[0]
         };

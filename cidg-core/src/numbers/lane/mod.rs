@@ -116,6 +116,16 @@ fn replace_by_sin_cos([sin, cos]: &mut [[f64; MAX_WIDTH]; 2], lanes: usize) {
 /// The most lanes that any lane type has.
 pub const MAX_WIDTH: usize = 16;
 
+/// The indices of the set bits of a mask of lanes or slots, in order.
+#[inline]
+pub fn slots(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let slot = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        slot
+    })
+}
+
 /// Implements the arithmetic operators of a lane type from one expression for each arity.
 macro_rules! impl_arithmetic {
     ([$($generics:tt)*] $type:ty, |$a:ident, $b:ident, $op:ident| $binary:expr, $negated:expr) => {
