@@ -129,6 +129,16 @@ fn tables_go_anywhere_in_a_model() {
     ));
 }
 
+fn assert_same_bits<M: Model, S: Method>(stepper: &Stepper<M, S>, starts: &[State]) {
+    let mut ensemble: Ensemble = starts.iter().copied().collect();
+    stepper.advance_all(&mut ensemble, 25);
+    assert!((1..starts.len()).contains(&ensemble.failures().len()));
+    for (index, mut state) in starts.iter().copied().enumerate() {
+        assert_eq!(stepper.advance(&mut state, 25).is_ok(), ensemble.status(index).is_ok());
+        assert_eq!(state, ensemble.state(index));
+    }
+}
+
 #[test]
 fn an_ensemble_reads_what_each_particle_reads_alone() {
     let holed = |[x, y]: [f64; 2]| if x.hypot(y) < 0.2 { f64::NAN } else { (x * y).sin() };
@@ -138,18 +148,9 @@ fn an_ensemble_reads_what_each_particle_reads_alone() {
         .take(37)
         .map(|(x, v)| State::new(x.map(|x| 0.7 * x), v))
         .collect();
-    fn compare<M: Model, S: Method>(stepper: Stepper<M, S>, starts: &[State]) {
-        let mut ensemble: Ensemble = starts.iter().copied().collect();
-        stepper.advance_all(&mut ensemble, 25);
-        assert!((1..starts.len()).contains(&ensemble.failures().len()));
-        for (index, mut state) in starts.iter().copied().enumerate() {
-            assert_eq!(stepper.advance(&mut state, 25).is_ok(), ensemble.status(index).is_ok());
-            assert_eq!(state, ensemble.state(index));
-        }
-    }
-    compare(Stepper::new(tables(), CidgC, 0.02).unwrap(), &starts);
-    compare(Stepper::new(Sum(well.clone(), tables()), CidgB, 0.02).unwrap(), &starts);
-    compare(Stepper::new(well, Boris, 0.02).unwrap(), &starts);
+    assert_same_bits(&Stepper::new(tables(), CidgC, 0.02).unwrap(), &starts);
+    assert_same_bits(&Stepper::new(Sum(well.clone(), tables()), CidgB, 0.02).unwrap(), &starts);
+    assert_same_bits(&Stepper::new(well, Boris, 0.02).unwrap(), &starts);
 }
 
 #[derive(Clone)]
