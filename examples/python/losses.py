@@ -19,7 +19,7 @@ def prepare(count: int) -> tuple[cidg.Stepper, cidg.Ensemble]:
     field = (-0.1 * radius * height, 0, 0.1 * (1 + height**2))
     # With a step of its own, no particle's result depends on the others in its share.
     stepper = cidg.Stepper(
-        cidg.Model.from_grid(r=r, z=z, magnetic_field=field),
+        cidg.Model.from_grid(R=r, z=z, magnetic_field=field),
         1e-8,
         species="proton",
         method="cidg-b",

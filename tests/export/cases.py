@@ -80,7 +80,7 @@ def table(**options):
     r, h = np.meshgrid(np.linspace(0, 3, 7), z, indexing="ij")
     model = cidg.Model.from_grid(x=x, y=y, z=z, potential=potential)
     model += cidg.Model.from_grid(
-        r=r[:, 0], z=z, magnetic_field=(-0.2 * r * h, 0.1 * r, 4 + 0.2 * h * h)
+        R=r[:, 0], z=z, magnetic_field=(-0.2 * r * h, 0.1 * r, 4 + 0.2 * h * h)
     )
     stepper = cidg.Stepper(model, 0.1, **options)
     return stepper, stepper.launch([0.4, 0.3, 0.1], energy=0.3, count=5)
@@ -112,6 +112,13 @@ def formulas(step, position, velocity, method="cidg-c", **keys):
     return stepper, cidg.Ensemble([position], [velocity])
 
 
+def reversals():
+    """Steps that turn fast particles round, and so are left to the safeguard."""
+    model = cidg.Model.from_formulas(potential="9 * x + 0.1 * y^2", magnetic_field=[0, 0, 0.3])
+    speeds = [[speed, 0.01, 0.02] for speed in (0.0, 0.9, 0.99, 0.999)]
+    return cidg.Stepper(model, 2.0, light_speed=1.0), cidg.Ensemble([0, 0.2, 0], speeds), 3
+
+
 NAMES = (
     "drift quartic banana transit penning penning-anharmonic paul "
     "mirror dipole belt harris shock solovev alpha loops"
@@ -121,6 +128,7 @@ MAKERS = {name: functools.partial(ready_made, name) for name in NAMES.split()} |
     "drift-b4": lambda: ready_made("drift", method="cidg-b4"),
     "quartic-ii": lambda: ready_made("quartic", method="cidg-ii"),
     "quartic-relativistic": lambda: ready_made("quartic", light_speed=1.0, method="cidg-c6"),
+    "reversals": reversals,
     "table": table,
     "table-centre": lambda: table(guiding_centre=True),
     "coils": coils,

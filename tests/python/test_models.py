@@ -159,12 +159,12 @@ def test_a_grid_has_a_cubic_exactly():
     np.testing.assert_allclose((found.electric_field + found.gradient).T, [Z, Z, X], atol=1e-13)
     assert np.isnan(fields(grid(), [2, 0, 0]).potential)
     r, z = np.linspace(0, 2, 5), np.linspace(-1, 1, 4)
-    ring = cidg.Model.from_grid(r=r, z=z, magnetic_field=(0, np.outer(r, z), 1))
+    ring = cidg.Model.from_grid(R=r, z=z, magnetic_field=(0, np.outer(r, z), 1))
     np.testing.assert_allclose(
         fields(ring).magnetic_field.T, [-Y * Z, X * Z, 1 + 0 * X], atol=1e-14
     )
     with pytest.raises(cidg.ArgumentError, match=r"shape \(5, 4\)"):
-        cidg.Model.from_grid(r=r, z=z, potential=np.zeros((4, 5)))
+        cidg.Model.from_grid(R=r, z=z, potential=np.zeros((4, 5)))
 
 
 def test_field_files(tmp_path, equilibrium):

@@ -82,8 +82,8 @@ def grid(
 ) -> tuple[str, dict[str, bytes]]:
     """A model file with a map for each quantity, and those maps in NumPy's format."""
     nodes = {name: as_doubles(axis, name) for name, axis in axes.items() if axis is not None}
-    if list(nodes) not in (["x", "y", "z"], ["x", "y"], ["r", "z"]):
-        raise ArgumentError("give the nodes of x, y and z, or of x and y, or of r and z")
+    if list(nodes) not in (["x", "y", "z"], ["x", "y"], ["R", "z"]):
+        raise ArgumentError("give the nodes of x, y and z, or of x and y, or of R and z")
     for name, axis in nodes.items():
         if (
             axis.ndim != 1
@@ -94,7 +94,7 @@ def grid(
                 f"{name} must be two or more nodes in order, on one axis: leave out meshgrid"
             )
     mesh = np.meshgrid(*nodes.values(), indexing="ij", copy=False)
-    components = ["r", "phi", "z"] if "r" in nodes else ["x", "y", "z"]
+    components = ["r", "phi", "z"] if "R" in nodes else ["x", "y", "z"]
     sources, files = [], {}
     for role, given in quantities.items():
         if given is None:

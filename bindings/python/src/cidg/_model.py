@@ -161,16 +161,16 @@ class Model(Sealed):
         *,
         x: ArrayLike | None = None,
         y: ArrayLike | None = None,
-        r: ArrayLike | None = None,
+        R: ArrayLike | None = None,
         z: ArrayLike | None = None,
         potential: ArrayLike | None = None,
         magnetic_field: Any = None,
         electric_field: Any = None,
     ) -> Model:
-        """Cubic splines through values on the nodes of (x, y, z), (x, y) or (r, z).
+        """Cubic splines through values on the nodes of (x, y, z), (x, y) or (R, z).
 
         `potential[i, j, k]` is at `x[i], y[j], z[k]`, as from `np.meshgrid(..., indexing="ij")`.
-        A field has a last axis of 3, or is a tuple of components: x, y, z, or with r they are r, φ,
+        A field has a last axis of 3, or is a tuple of components: x, y, z, or with R they are R, φ,
         z. A particle stops beyond the grid, and beside a node that is NaN.
         """
         values = {
@@ -178,7 +178,7 @@ class Model(Sealed):
             "magnetic_field": magnetic_field,
             "electric_field": electric_field,
         }
-        document, files = _documents.grid({"x": x, "y": y, "r": r, "z": z}, values)
+        document, files = _documents.grid({"x": x, "y": y, "R": R, "z": z}, values)
         return Model._loaded(_native.Part.text("grid", document, files))
 
     @staticmethod

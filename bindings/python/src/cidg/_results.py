@@ -121,7 +121,8 @@ class Ends(Ensemble):
         """The crossings of the sections."""
         if self._crossings is None:
             raise ArgumentError(
-                'no crossing was recorded: give trace sections=["y = 0"] or the like'
+                'no crossing was recorded: give trace sections=["y = 0"] or the like, '
+                "and do not slice or join its ends"
             )
         return self._crossings
 
