@@ -54,8 +54,9 @@ fn motion_in_a_uniform_electric_field_is_hyperbolic() {
 #[test]
 fn one_step_may_change_gamma_by_any_factor() {
     for method in ["cidg-i", "cidg-c", "cidg-b"] {
-        for from in [0.0_f64, -0.5, -30.0, -1e4] {
-            for kick in [0.1, 0.7, 1.0, 1.5, 2.0, 3.0, 10.0, 1e3].map(|share| share * (1.0 - from))
+        for from in [0.0_f64, -0.5, -30.0, -1e4, -1.3e9] {
+            for kick in [0.1, 0.49, 0.7, 0.999, 0.999_999_9, 1.0, 1.5, 2.0, 3.0, 10.0, 1e3]
+                .map(|share| share * (1.0 - from))
             {
                 let end = after(
                     &natural("potential = '-x'", method, kick),

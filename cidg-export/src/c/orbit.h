@@ -153,8 +153,8 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
         $_turn_(s, solver.flight, solver.u);
 //? else
 //? SWELLS
-        // The equation has a second root, at which the new gamma is negative.
-        if (!(solver.swell > -0.5)) return $$_NO_CONVERGENCE;
+        // Where gamma falls by more than half, the root loses digits, as it nears one with gamma < 0.
+        if (!(solver.swell > @LEAST_SWELL@)) return $$_NO_CONVERGENCE;
         double kick[3];
         CIDG_EACH_(i, 3) kick[i] = fma(solver.swell, v[i] + solver.u[i], solver.u[i]);
         $_move_(s, solver.flight, solver.u, kick);

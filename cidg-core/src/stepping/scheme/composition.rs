@@ -53,8 +53,7 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
             particles = if !AT_BORIS_POINT && traits.keeps_speed {
                 particles.turned(flight, solution.u)
             } else if traits.swells(AT_BORIS_POINT) {
-                // The equation has a second root, at which the new γ is negative.
-                converged = converged & L::of(-0.5).lt(solution.swell);
+                converged = converged & L::of(newton::LEAST_SWELL).lt(solution.swell);
                 let mut kick = solution.u;
                 for (kick, v) in kick.iter_mut().zip(v) {
                     *kick = solution.swell.mul_add(v + *kick, *kick);

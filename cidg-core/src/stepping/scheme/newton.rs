@@ -20,15 +20,18 @@ const OVERSTATEMENT: f64 = 8.0;
 const NOISE: f64 = 256.0 * f64::EPSILON;
 /// The last update must be this small where it might cross a kink, which no estimate foresees.
 const KINK: f64 = 1e-10;
+/// At this σ a stage halves γ. Below it the root loses digits, as it nears a second one with γ < 0.
+pub(super) const LEAST_SWELL: f64 = -0.25;
 
 /// Those by name, for the same iteration in C.
-pub const LIMITS: [(&str, f64); 6] = [
+pub const LIMITS: [(&str, f64); 7] = [
     ("MAX_ITERATIONS", MAX_ITERATIONS as f64),
     ("TOLERANCE_AT_FIXED_SPEED", TOLERANCE_AT_FIXED_SPEED),
     ("TOLERANCE", TOLERANCE),
     ("OVERSTATEMENT", OVERSTATEMENT),
     ("NOISE", NOISE),
     ("KINK", KINK),
+    ("LEAST_SWELL", LEAST_SWELL),
 ];
 
 /// The unknown of a stage, with its [`Newton::trend`], [`Newton::flight`] and [`Newton::swell`].
