@@ -26,6 +26,7 @@ hy: Any = importlib.import_module("heyoka")
 STEPS = 20_000
 COMPARED_STEPS = 1000
 ROUNDS = 15
+TURNS = 4
 WIDTHS = (2, 4, 8, 16)
 # The guiding centre of the banana's start: X, u_parallel and mu.
 CENTRE = (1.04785203, 0.0, 0.0, 5.3290849210901e-4, 2.193274841413998e-6)
@@ -141,11 +142,20 @@ def measure_centre(period: float, orbit_times: list[float]) -> list[str]:
     return lines
 
 
-def read_yardstick(command: str) -> dict[str, list[float]]:
-    """For each problem: CIDG-C alone and in lanes, then Boris alone and in lanes."""
-    output = subprocess.run([command], capture_output=True, text=True, check=True).stdout
-    rows = (line.split() for line in output.splitlines()[1:])
-    return {name: [float(cell) for cell in cells] for name, *cells in rows}
+def beside_yardstick(command: str) -> list[str]:
+    """The two take turns, and each figure is the ratio of their best times."""
+    times: dict[str, list[list[float]]] = {}
+    for _ in range(TURNS):
+        theirs = subprocess.run([command], capture_output=True, text=True, check=True).stdout
+        for output in bench("brief"), theirs:
+            for name, *cells in map(str.split, output.splitlines()[1:]):
+                times.setdefault(name, []).append([float(cell) for cell in cells])
+    lines = []
+    for name, rows in times.items():
+        ratios = np.min(rows[0::2], axis=0) / np.min(rows[1::2], axis=0)
+        for method, (one, many) in ("CIDG-C", ratios[:2]), ("Boris", ratios[2:]):
+            lines.append(f"| {method} over the yardstick's | {name} | {one:.2f} | {many:.2f} |")
+    return lines
 
 
 def bench(*arguments: str) -> str:
@@ -164,9 +174,7 @@ def main() -> None:
     )
     yardstick = parser.parse_args().yardstick
     output = bench()
-    theirs = read_yardstick(yardstick) if yardstick else {}
-
-    ratios: list[str] = []
+    ratios = beside_yardstick(yardstick) if yardstick else []
     for section in output.split("### ")[1:]:
         name, *lines = section.strip().splitlines()
         if problem := problems().get(name):
@@ -174,13 +182,8 @@ def main() -> None:
             ours = {cells[1].strip(): cells[2:4] for cells in rows}
             times, line = measure(problem)
             lines.append(line)
-            rivals = [("CIDG-C", "heyoka", times)]
-            if name in theirs:
-                rivals.append(("CIDG-C", "the yardstick's", theirs[name][:2]))
-                rivals.append(("Boris", "the yardstick's", theirs[name][2:]))
-            for method, rival, times in rivals:
-                cells = (f"{float(a) / b:.2f}" for a, b in zip(ours[method], times, strict=True))
-                ratios.append(f"| {method} over {rival} | {name} | {' | '.join(cells)} |")
+            cells = (f"{float(a) / b:.2f}" for a, b in zip(ours["CIDG-C"], times, strict=True))
+            ratios.append(f"| CIDG-C over heyoka | {name} | {' | '.join(cells)} |")
         elif name.startswith("The banana's bounce period"):
             orbit_times = [float(cell) for cell in lines[3].split("|")[2:4]]
             lines += measure_centre(float(name.split(",")[1]), orbit_times)

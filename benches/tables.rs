@@ -16,7 +16,8 @@ use cidg_fields::{FieldMap, ModelFile};
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
-const ROUNDS: usize = 5;
+/// About as long as SIMSOPT's five rounds take.
+const SECONDS: u64 = 6;
 const ENSEMBLE: usize = 32;
 
 fn main() -> Outcome {
@@ -73,7 +74,8 @@ fn maps() -> Outcome {
 }
 
 fn best_time(mut work: impl FnMut() -> Outcome) -> Outcome<f64> {
-    (0..ROUNDS).try_fold(f64::INFINITY, |best, _| {
+    let first = Instant::now();
+    (0..).take_while(|_| first.elapsed().as_secs() < SECONDS).try_fold(f64::INFINITY, |best, _| {
         let began = Instant::now();
         work().map(|()| best.min(began.elapsed().as_secs_f64()))
     })

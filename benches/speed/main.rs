@@ -1,7 +1,7 @@
 //! Time and error of every method, side by side. `benches/compare.py` adds heyoka to these tables.
 //!
 //! `cargo bench -- overheads` stops after the tables of ratios, and `-- motions` after the first two.
-//! `-- headers` times the exported C, and needs gcc and clang.
+//! `-- headers` times the exported C, and needs gcc and clang. `-- brief` prints what a yardstick does.
 
 mod headers;
 mod motions;
@@ -139,6 +139,13 @@ impl<M: Model + Copy + Sync> Problem<M> {
         }
     }
 
+    /// CIDG-C and Boris, each alone and in an ensemble.
+    fn report_briefly(&self, pools: &Pools) {
+        let mut rows = [self.method_row("", CidgC, pools), self.method_row("", Boris, pools)];
+        let times = best_times(rows.iter_mut().flat_map(|row| &mut row.jobs[..2]).collect());
+        println!("{} {} {} {} {}", self.name, times[0], times[1], times[2], times[3]);
+    }
+
     fn report_stages(&self, pools: &Pools) {
         let mut rows = [self.method_row("", CidgB, pools), self.method_row("", Boris, pools)];
         let times = best_times(rows.iter_mut().flat_map(|row| &mut row.jobs[..2]).collect());
@@ -208,6 +215,12 @@ fn main() {
     if is_asked("sweep") {
         problems::drift().sweep(1000.0);
         return problems::banana().sweep(6000.0);
+    }
+    if is_asked("brief") {
+        println!("problem cidg_c_one cidg_c_ensemble boris_one boris_ensemble");
+        problems::drift().report_briefly(&pools);
+        problems::quartic().report_briefly(&pools);
+        return problems::banana().report_briefly(&pools);
     }
     if is_asked("headers") {
         println!("\n### A step of an exported header over one of Rust\n");

@@ -3,6 +3,8 @@
 use std::time::Instant;
 
 const ROUNDS: usize = 15;
+/// Rounds go on for so long, since a shared machine is slow for seconds at a time.
+const SECONDS: u64 = 5;
 
 pub struct Job<'a> {
     particle_steps: u64,
@@ -18,7 +20,8 @@ impl<'a> Job<'a> {
 /// The best time of each job, in nanoseconds for a particle and step.
 pub fn best_times(mut jobs: Vec<&mut Job<'_>>) -> Vec<f64> {
     let mut best = vec![f64::INFINITY; jobs.len()];
-    for _ in 0..ROUNDS {
+    let began = Instant::now();
+    for _ in (0..).take_while(|&round| round < ROUNDS || began.elapsed().as_secs() < SECONDS) {
         for (job, best) in jobs.iter_mut().zip(&mut best) {
             let start = Instant::now();
             (job.run)();
