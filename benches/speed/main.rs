@@ -139,16 +139,19 @@ impl<M: Model + Copy + Sync> Problem<M> {
         }
     }
 
-    /// CIDG-C and Boris, each alone and in an ensemble.
+    /// The times of `method` and then of Boris, each alone and in an ensemble.
+    fn times_beside_boris(&self, method: impl Method, pools: &Pools) -> Vec<f64> {
+        let mut rows = [self.method_row("", method, pools), self.method_row("", Boris, pools)];
+        best_times(rows.iter_mut().flat_map(|row| &mut row.jobs[..2]).collect())
+    }
+
     fn report_briefly(&self, pools: &Pools) {
-        let mut rows = [self.method_row("", CidgC, pools), self.method_row("", Boris, pools)];
-        let times = best_times(rows.iter_mut().flat_map(|row| &mut row.jobs[..2]).collect());
+        let times = self.times_beside_boris(CidgC, pools);
         println!("{} {} {} {} {}", self.name, times[0], times[1], times[2], times[3]);
     }
 
     fn report_stages(&self, pools: &Pools) {
-        let mut rows = [self.method_row("", CidgB, pools), self.method_row("", Boris, pools)];
-        let times = best_times(rows.iter_mut().flat_map(|row| &mut row.jobs[..2]).collect());
+        let times = self.times_beside_boris(CidgB, pools);
         let [alone, lanes] = [0, 1].map(|column| 0.5 * times[column] / times[2 + column]);
         println!("| {} | {alone:.2} | {lanes:.2} |", self.name);
     }
