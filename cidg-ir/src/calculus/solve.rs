@@ -44,19 +44,65 @@ pub fn solve(graph: &mut Graph, matrix: [Vector; 3], rhs: Vector) -> [[Id; 2]; 3
     solution
 }
 
+/// The matrix `weight` `column` `row`ᵀ.
+pub struct RankOne {
+    pub weight: Id,
+    pub column: Vector,
+    pub row: Vector,
+}
+
+/// [`solve`] for the sum of two matrices, and `weight` `row` · d.
+///
+/// It is Sherman and Morrison's formula, since the sum itself would have none of the blocks of `matrix`.
+pub fn solve_updated(
+    graph: &mut Graph,
+    matrix: [Vector; 3],
+    RankOne { weight, column, row }: RankOne,
+    rhs: Vector,
+) -> ([[Id; 2]; 3], Id) {
+    let plain = solve(graph, matrix, rhs);
+    if graph.is_zero(weight) {
+        return (plain, weight);
+    }
+    let response = solve(graph, matrix, column);
+    // Over a common denominator, no division waits for another.
+    let (mut common, mut overlap, mut gain) = (graph.one(), graph.zero(), graph.one());
+    for factor in factors(plain) {
+        let (determinant, weighted) = (graph.recip(factor), graph.mul(weight, common));
+        for (total, solution) in [(&mut overlap, plain), (&mut gain, response)] {
+            let part = dot_block(graph, row, solution, factor);
+            *total = graph.sum_of_products([*total, determinant], [weighted, part]);
+        }
+        common = graph.mul(common, determinant);
+    }
+    let (overlap, gain) = (graph.named(overlap, "overlap"), graph.named(gain, "gain"));
+    let (less, per_gain) = (graph.neg(overlap), graph.recip(gain));
+    let solution = [0, 1, 2].map(|i| {
+        let [numerator, factor] = plain[i];
+        [graph.sum_of_products([gain, numerator], [less, response[i][0]]), graph.mul(factor, per_gain)]
+    });
+    (solution, graph.mul(overlap, per_gain))
+}
+
 /// `vector` · `solution`. Each factor comes last, since it is a reciprocal that is ready last.
 pub fn dot_solution(graph: &mut Graph, vector: Vector, solution: [[Id; 2]; 3]) -> Id {
+    let factors = factors(solution);
+    let parts: Vec<Id> = factors.iter().map(|&it| dot_block(graph, vector, solution, it)).collect();
+    dot(graph, &parts, &factors)
+}
+
+/// The factor of each block.
+fn factors(solution: [[Id; 2]; 3]) -> Vec<Id> {
     let mut factors = solution.map(|[_, factor]| factor).to_vec();
     factors.sort();
     factors.dedup();
-    let shares = factors.iter().map(|&shared| {
-        let zero = graph.zero();
-        let numerators =
-            solution.map(|[numerator, factor]| if factor == shared { numerator } else { zero });
-        dot(graph, &vector, &numerators)
-    });
-    let shares: Vec<Id> = shares.collect();
-    dot(graph, &shares, &factors)
+    factors
+}
+
+/// `vector` · the numerators of the block that has this `factor`.
+fn dot_block(graph: &mut Graph, vector: Vector, solution: [[Id; 2]; 3], factor: Id) -> Id {
+    let zero = graph.zero();
+    dot(graph, &vector, &solution.map(|[numerator, own]| if own == factor { numerator } else { zero }))
 }
 
 /// [`solve`] for four unknowns, of which the last is eliminated first. Its diagonal entry must be far

@@ -12,7 +12,7 @@ pub fn order(graph: &Graph, roots: &[Id], is_leaf: &dyn Fn(Id) -> bool) -> Vec<I
     let mut leading = graph.reachable(roots, |id| !is_leaf(id));
     if leading.len() <= SMALL {
         // A CPU starts the oldest instruction first, and square roots take longest.
-        leading.retain(|&id| graph.op(id) == Op::Sqrt);
+        leading.retain(|&id| matches!(graph.op(id), Op::Sqrt | Op::Recip));
     } else {
         // Term by term of the user's formula, so that few values are live at a time.
         leading.sort_by_key(|&id| graph.origin(id));

@@ -4,10 +4,11 @@
 
 mod relativity;
 
+use self::relativity::Swell;
 use super::{BACKWARD, FORWARD, Motion, Routine, Span, Tree, half, updated};
 use crate::calculus::{
     Purpose, Vector, along, cross, difference, discrete_gradient, dot, dot_solution, evaluate,
-    inputs, jacobian, name_vector, scaled, solve, sum, unit,
+    inputs, jacobian, name_vector, scaled, solve, solve_updated, sum, unit,
 };
 use crate::definition::Fields;
 use crate::graph::{AXES, Graph, Id, Stage};
@@ -92,8 +93,12 @@ impl Step {
         graph.named(half_tau, "half_tau");
         let gamma = span.gamma(graph, velocity);
         let (per_gamma, zero) = (graph.recip(gamma), graph.zero());
-        let flight = graph.mul(span.tau, per_gamma);
-        let half_flight = half(graph, flight);
+        // Everything waits for γ, so it is the last factor: 1/γ² is there sooner.
+        let per_square = graph.power(per_gamma, 2);
+        let [flight, half_flight] = [span.tau, half_tau].map(|time| {
+            let early = graph.mul(time, per_square);
+            graph.mul(early, gamma)
+        });
         let coasting = Pace {
             per_gamma,
             flight: graph.named(flight, "flight0"),
@@ -189,26 +194,30 @@ impl Step {
         if gamma_changes && at_boris_point {
             self.add_growth(graph, &mut equation, pace);
         }
+        let swell = match gamma_changes && !at_boris_point {
+            true => self.add_swell(graph, &mut equation),
+            false => Swell::none(graph),
+        };
         let columns = [0, 1, 2].map(|j| {
             let unit = unit(graph, j);
             let column = total(graph, unit, &equation.effects[j]);
             name_vector(graph, column, "j", AXES[j])
         });
-        let jacobian = [0, 1, 2].map(|i| columns.map(|column| column[i]));
-        let (mut matrix, mut swell, mut swell_slopes) = (jacobian, graph.zero(), [graph.zero(); 3]);
-        if gamma_changes && !at_boris_point {
-            (swell, swell_slopes) = self.add_swell(graph, &mut equation, &mut matrix);
+        let matrix = [0, 1, 2].map(|i| columns.map(|column| column[i]));
+        let mut jacobian = matrix;
+        for (i, row) in jacobian.iter_mut().enumerate() {
+            row[i] = graph.sub(row[i], swell.value);
         }
 
         let residual = name_vector(graph, equation.residual, "f", "");
-        let (correction, turned) = (solve(graph, matrix, residual), solve(graph, matrix, u));
+        let (correction, excess) = solve_updated(graph, matrix, swell.update, residual);
+        let turned = solve(graph, matrix, u);
         let trend = [0, 1, 2].map(|axis| {
             let ([numerator, factor], minus_u) = (turned[axis], graph.neg(u[axis]));
             graph.mul_add(numerator, factor, minus_u)
         });
         let next = [0, 1, 2].map(|axis| updated(graph, u[axis], correction[axis]));
-        let [shrinkage, excess] =
-            [pace.growth, swell_slopes].map(|slopes| dot_solution(graph, slopes, correction));
+        let shrinkage = dot_solution(graph, pace.growth, correction);
         let (flight, less) =
             (graph.mul_add(pace.flight, shrinkage, pace.flight), graph.neg(excess));
         let fields = vec![
@@ -218,7 +227,7 @@ impl Step {
             ("trend", Tree::vector(name_vector(graph, trend, "trend_", ""))),
             ("field", Tree::vector(equation.field)),
             ("flight", Tree::Leaf(flight)),
-            ("swell", Tree::Leaf(graph.sum(swell, less))),
+            ("swell", Tree::Leaf(graph.sum(swell.value, less))),
         ];
         Routine {
             name,
@@ -281,7 +290,7 @@ impl Step {
                 scaled(graph, give, strain.map(|row| row[j])),
             ]
         });
-        Equation { residual, effects, w, kicked, field, electric, uphill, curvature, strain }
+        Equation { residual, effects, w, end, kicked, field, electric, uphill, curvature, strain }
     }
 }
 
@@ -291,6 +300,7 @@ struct Equation {
     /// The terms of each column of J − 1.
     effects: [Vec<Vector>; 3],
     w: Vector,
+    end: Vector,
     /// (k τ / 2Γ) w.
     kicked: Vector,
     field: Vector,

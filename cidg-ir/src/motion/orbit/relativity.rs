@@ -7,9 +7,9 @@
 
 use super::{Equation, Pace, Step, total};
 use crate::calculus::{
-    Purpose, Vector, along, chained, cross, difference, dot, name_vector, scaled, sum, unit,
+    Purpose, RankOne, Vector, along, chained, cross, difference, dot, name_vector, scaled, sum, unit,
 };
-use crate::graph::{AXES, Graph, Id};
+use crate::graph::{Graph, Id};
 
 impl Step {
     /// The pace of a stage in which the velocity changes by 2 u.
@@ -57,42 +57,50 @@ impl Step {
         });
     }
 
-    /// Adds σ w to F and to the `matrix` of the update. It returns σ and its derivatives.
-    pub(super) fn add_swell(
-        &self,
-        graph: &mut Graph,
-        equation: &mut Equation,
-        matrix: &mut [Vector; 3],
-    ) -> (Id, Vector) {
-        let &mut Equation { w, uphill, curvature, strain, .. } = equation;
-        let Pace { per_gamma, flight, half_flight, .. } = self.coasting;
-        let (per_c_squared, square) = (self.span.per_c_squared(graph), graph.power(per_gamma, 2));
-        let (rate, minus_kick) = (graph.mul(per_c_squared, square), graph.neg(self.kick));
+    /// Adds σ w to F, and σ to the diagonal of J.
+    pub(super) fn add_swell(&self, graph: &mut Graph, equation: &mut Equation) -> Swell {
+        let &mut Equation { w, end, uphill, curvature, strain, .. } = equation;
+        let per_c_squared = self.span.per_c_squared(graph);
+        let (square, minus_kick) = (graph.power(self.coasting.per_gamma, 2), graph.neg(self.kick));
+        let rate = graph.mul(per_c_squared, square);
         let rate = graph.mul(minus_kick, rate);
         let rate = graph.named(rate, "swell_rate");
         let rated = scaled(graph, rate, w);
-        let swell = dot(graph, &rated, &uphill);
-        let (swell, back) = (graph.named(swell, "swell"), graph.neg(half_flight));
-        let slopes = [0, 1, 2].map(|j| {
-            let [stiff, strained] =
-                [curvature, strain].map(|it| dot(graph, &rated, &it.map(|row| row[j])));
-            let (own, moved) = (
-                graph.mul(rate, uphill[j]),
-                graph.sum_of_products([flight, stiff], [back, strained]),
-            );
-            graph.sum(own, moved)
-        });
-        let slopes = name_vector(graph, slopes, "dswell_du", "");
-        let added = scaled(graph, swell, w);
+        let value = dot(graph, &rated, &uphill);
+        let value = graph.named(value, "swell");
+        let added = scaled(graph, value, w);
         equation.residual = sum(graph, equation.residual, added);
+        for (j, effects) in equation.effects.iter_mut().enumerate() {
+            let unit = unit(graph, j);
+            effects.push(scaled(graph, value, unit));
+        }
+
+        // σ is `rate` times w · (G − E), and these are the derivatives of that.
+        let leg = difference(graph, end, self.position);
+        let back = leg.map(|it| graph.scale(-0.5, it));
+        let slopes = [0, 1, 2].map(|j| {
+            let [stiff, strained] = [(leg, curvature), (back, strain)]
+                .map(|(way, slopes)| dot(graph, &way, &slopes.map(|row| row[j])));
+            let moved = graph.sum(stiff, strained);
+            graph.sum(uphill[j], moved)
+        });
         // With w − F for w, the update is that of F e^(−σ). That is nearly linear, and saves an iteration.
         let ahead = difference(graph, w, equation.residual);
-        for (i, row) in matrix.iter_mut().enumerate() {
-            let unit = unit(graph, i);
-            let added = [scaled(graph, swell, unit), scaled(graph, ahead[i], slopes)];
-            let sums = total(graph, *row, &added);
-            *row = name_vector(graph, sums, &format!("m{}", AXES[i]), "");
-        }
-        (swell, slopes)
+        let [column, row] = [(ahead, "ahead_"), (slopes, "dwork_du")]
+            .map(|(vector, name)| name_vector(graph, vector, name, ""));
+        Swell { value, update: RankOne { weight: rate, column, row } }
+    }
+}
+
+/// σ, and what its derivatives add to the matrix of a Newton update.
+pub(super) struct Swell {
+    pub value: Id,
+    pub update: RankOne,
+}
+
+impl Swell {
+    pub fn none(graph: &mut Graph) -> Self {
+        let zero = graph.zero();
+        Self { value: zero, update: RankOne { weight: zero, column: [zero; 3], row: [zero; 3] } }
     }
 }
