@@ -84,7 +84,7 @@ fn run(op: Op, arguments: usize) -> Vec<Symbol> {
     (0..arguments)
         .for_each(|index| Symbol::new(Kind::Argument(index), &[]).store(&mut registers[index..]));
     let places: Vec<u32> = (0..registers.len() as u32).collect();
-    Operands { registers: &mut registers, places: places.iter() }.perform::<Symbol>(op);
+    Operands { registers: &mut registers, places: places.iter() }.perform::<Symbol>(&op);
     registers[arguments..].chunks(1).map(Symbol::load).collect()
 }
 

@@ -115,9 +115,10 @@ pub trait Routines: Clone + Send + Sync + 'static {
     const OPERATIONS: usize;
     /// A compiled kernel's traits, for which no other case is compiled. The tape has none.
     const TRAITS: Option<Traits>;
-    /// Whether a second copy of the iteration is worth its compile time. Larger kernels have enough
-    /// independent work of their own.
+    /// Whether it gains from two registers side by side. Larger kernels have enough independent work.
     const SMALL: bool = Self::OPERATIONS <= 400;
+    /// Whether it is also compiled, so that a copy of its code for a special case is worth the time.
+    const SMALL_CODE: bool = Self::SMALL && Self::TRAITS.is_some();
 
     /// The traits, also of a kernel that learns them only at run time.
     #[inline(always)]

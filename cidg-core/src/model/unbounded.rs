@@ -204,6 +204,7 @@ fn function(op: Op, operands: &[Wide]) -> [Wide; MAX_RESULTS] {
     let mut registers = [0.0; MAX_PLACES + MAX_RESULTS];
     registers.iter_mut().zip(operands).for_each(|(register, operand)| *register = operand.get());
     let places: [u32; MAX_PLACES + MAX_RESULTS] = std::array::from_fn(|place| place as u32);
-    Operands { registers: &mut registers, places: places.iter() }.perform::<Portable>(op);
+    let places = places[..operands.len() + op.results()].iter();
+    Operands { registers: &mut registers, places }.perform::<Portable>(&op);
     std::array::from_fn(|result| Wide::new(registers[operands.len() + result]))
 }

@@ -46,16 +46,25 @@ impl Registers {
     }
 }
 
+/// The numbers of a register. With its width as a constant, one comparison checks the place.
+macro_rules! register {
+    ($registers:ident.$as_chunks:ident[$place:ident], $($borrow:tt)+) => {
+        match L::WIDTH {
+            16 => $($borrow)+ $registers.$as_chunks::<16>().0[$place as usize][..],
+            8 => $($borrow)+ $registers.$as_chunks::<8>().0[$place as usize][..],
+            width => $($borrow)+ $registers[$place as usize * width..$place as usize * width + width],
+        }
+    };
+}
+
 #[inline(always)]
 pub fn load<L: Lane>(registers: &[f64], place: u32) -> L {
-    let first = place as usize * L::WIDTH;
-    L::load(&registers[first..first + L::WIDTH])
+    L::load(register!(registers.as_chunks[place], &))
 }
 
 #[inline(always)]
 pub fn store<L: Lane>(registers: &mut [f64], place: u32, value: L) {
-    let first = place as usize * L::WIDTH;
-    value.store(&mut registers[first..first + L::WIDTH]);
+    value.store(register!(registers.as_chunks_mut[place], &mut));
 }
 
 /// One number, or the several that a function returns.
@@ -90,7 +99,7 @@ impl<L: Lane, const N: usize> Values<L> for [L; N] {
 
     #[inline(always)]
     fn write(self, to: &mut Operands<'_>) {
-        for value in self {
+        for &value in &self {
             Values::<L>::write(value, to);
         }
     }
@@ -102,9 +111,10 @@ impl Operands<'_> {
         *self.places.next().expect("an operation has a place for each operand and result")
     }
 
-    /// Any operation but a leaf, a part and plain arithmetic, which an interpreter does itself.
+    /// Performs `op` until no place is left. It is any operation but a leaf, a part and plain
+    /// arithmetic, which an interpreter does itself.
     #[inline(always)]
-    pub fn perform<L: Lane>(&mut self, op: Op) {
+    pub fn perform<L: Lane>(&mut self, op: &Op) {
         macro_rules! next {
             () => {
                 Values::<L>::read(self)
@@ -117,10 +127,18 @@ impl Operands<'_> {
             };
         }
         macro_rules! result {
-            ($value:expr) => {{
-                let value = $value;
-                Values::<L>::write(value, self)
-            }};
+            // A function for each, or every call would pay for the stack of the largest.
+            ($value:expr) => {
+                L::outlined(
+                    #[inline(always)]
+                    || {
+                        while self.places.len() > 0 {
+                            let value = $value;
+                            Values::<L>::write(value, self);
+                        }
+                    },
+                )
+            };
             (truth $holds:expr) => {
                 result!(L::select($holds, L::of(1.0), L::of(0.0)))
             };
@@ -151,10 +169,10 @@ impl Operands<'_> {
             Op::Abs => result!(abs::<L>(next!())),
             Op::Signum => result!(signum::<L>(next!())),
             Op::Max => result!(max::<L>(next!(), next!())),
-            Op::SlopeDerivatives => {
+            Op::SlopeDerivatives => result!({
                 let [a, b, slope, first_a, first_b, second_a, second_b]: [L; 7] = next!();
-                result!(slope_derivatives(a, b, slope, first_a, first_b, second_a, second_b));
-            }
+                slope_derivatives(a, b, slope, first_a, first_b, second_a, second_b)
+            }),
             Op::Less => result!(truth next!(number).lt(next!())),
             Op::LessEqual => result!(truth next!(number).le(next!())),
             Op::Equal => result!(truth next!(number).eq(next!())),

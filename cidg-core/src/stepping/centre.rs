@@ -56,7 +56,7 @@ impl<C: CentreKernel> Centre<'_, C> {
 
 impl<C: CentreKernel> Dynamics for Centre<'_, C> {
     const IS_SMALL: bool = C::SMALL;
-    const IS_COMPILED: bool = C::TRAITS.is_some();
+    const IS_SMALL_CODE: bool = C::SMALL_CODE;
     const IS_CHEAP: bool = false;
 
     fn fields(&self) -> &dyn Fields {

@@ -270,7 +270,7 @@ struct One<'a, 'b, D>(Job<'a, D>, &'b mut State, Option<&'b mut Peaks>);
 
 impl<D: Dynamics> OnLanes for One<'_, '_, D> {
     type Output = Result<u64, Error>;
-    const ROOMY: bool = D::IS_SMALL && D::IS_COMPILED;
+    const ROOMY: bool = D::IS_SMALL_CODE;
 
     #[inline]
     fn run<L: Lane>(self) -> Self::Output {

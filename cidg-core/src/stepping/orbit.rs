@@ -28,8 +28,8 @@ impl<K, S: Copy> Clone for Orbit<'_, K, S> {
 
 impl<K: Kernel, S: Scheme> Dynamics for Orbit<'_, K, S> {
     const IS_SMALL: bool = K::SMALL;
-    const IS_COMPILED: bool = K::TRAITS.is_some();
-    const IS_CHEAP: bool = S::IS_CHEAP;
+    const IS_SMALL_CODE: bool = K::SMALL_CODE;
+    const IS_CHEAP: bool = S::IS_CHEAP && K::SMALL_CODE;
 
     fn fields(&self) -> &dyn Fields {
         self.0

@@ -79,7 +79,10 @@ pub fn solve_updated(
     let (less, per_gain) = (graph.neg(overlap), graph.recip(gain));
     let solution = [0, 1, 2].map(|i| {
         let [numerator, factor] = plain[i];
-        [graph.sum_of_products([gain, numerator], [less, response[i][0]]), graph.mul(factor, per_gain)]
+        [
+            graph.sum_of_products([gain, numerator], [less, response[i][0]]),
+            graph.mul(factor, per_gain),
+        ]
     });
     (solution, graph.mul(overlap, per_gain))
 }
@@ -102,7 +105,11 @@ fn factors(solution: [[Id; 2]; 3]) -> Vec<Id> {
 /// `vector` · the numerators of the block that has this `factor`.
 fn dot_block(graph: &mut Graph, vector: Vector, solution: [[Id; 2]; 3], factor: Id) -> Id {
     let zero = graph.zero();
-    dot(graph, &vector, &solution.map(|[numerator, own]| if own == factor { numerator } else { zero }))
+    dot(
+        graph,
+        &vector,
+        &solution.map(|[numerator, own]| if own == factor { numerator } else { zero }),
+    )
 }
 
 /// [`solve`] for four unknowns, of which the last is eliminated first. Its diagonal entry must be far

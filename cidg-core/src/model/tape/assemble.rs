@@ -6,6 +6,8 @@ use std::ops::Range;
 use cidg_ir::graph::{Batch, Graph, Id, Op, Stage, Tap};
 use cidg_ir::schedule::order;
 
+use super::chain::Chain;
+use super::fuse::fuse;
 use super::sequence::{Instruction, Opcode, Value, sequence};
 
 /// What a register holds before a routine begins.
@@ -18,10 +20,10 @@ pub(super) enum Preset {
 /// Instructions, in runs of one opcode.
 #[derive(Default)]
 pub(super) struct Code {
-    /// Each opcode, with the number of `places` that its run takes.
+    /// Each opcode, with the number of `words` that its run takes.
     pub runs: Vec<(Opcode, u32)>,
-    /// For each instruction, the registers of its operands and then those of its results.
-    pub places: Vec<u32>,
+    /// For each instruction its signs, and the registers of its operands and of its results.
+    pub words: Vec<u32>,
 }
 
 /// All but plain arithmetic. It stays out of the opcodes, so that those are small and quick to tell apart.
@@ -67,7 +69,9 @@ impl Routine {
         let Draft { presets, instructions, stages, tasks, .. } = draft;
         let (each, once): (Vec<_>, Vec<_>) = (instructions.into_iter())
             .partition(|instruction| stages[instruction.results.start] == Stage::Iteration);
-        let [once, each] = [once, each].map(|instructions| sequence(instructions, stages.len()));
+        let mut readers = count_readers(once.iter().chain(&each), stages.len());
+        results.iter().for_each(|&value| readers[value] += 1);
+        let [once, each] = [once, each].map(|part| sequence(fuse(part, &readers), stages.len()));
 
         let fixed: Vec<Value> = presets.iter().map(|(value, _)| *value).chain(inputs).collect();
         let mut registers = Registers::new(stages.len(), &fixed);
@@ -89,6 +93,16 @@ impl Routine {
             results: results.iter().map(|&value| registers.places[value]).collect(),
         }
     }
+}
+
+/// How often each of so many `values` is an operand.
+fn count_readers<'a>(
+    instructions: impl IntoIterator<Item = &'a Instruction>,
+    values: usize,
+) -> Vec<u32> {
+    let mut readers = vec![0; values];
+    instructions.into_iter().flat_map(|it| &it.operands).for_each(|&value| readers[value] += 1);
+    readers
 }
 
 /// A value, and whether it is to be negated. Most users take the sign along at no cost.
@@ -156,16 +170,27 @@ impl Draft {
     }
 
     /// Adds an instruction, and returns the first of its results.
-    fn emit(&mut self, opcode: Opcode, operands: &[Value], results: usize) -> Value {
+    fn emit(
+        &mut self,
+        opcode: Opcode,
+        signs: &[bool],
+        operands: &[Value],
+        results: usize,
+    ) -> Value {
         let stage = operands.iter().map(|&value| self.stages[value]).max().unwrap_or_default();
         let first = self.stages.len();
         self.stages.resize(first + results, stage);
         self.instructions.push(Instruction {
             opcode,
+            signs: signs.to_vec(),
             operands: operands.to_vec(),
             results: first..first + results,
         });
         first
+    }
+
+    fn compute(&mut self, chain: Chain, signs: &[bool], operands: &[Value]) -> Value {
+        self.emit(Opcode::Chain(chain), signs, operands, 1)
     }
 
     /// The value with its sign applied.
@@ -174,7 +199,7 @@ impl Draft {
             return value;
         }
         if !self.negations.contains_key(&value) {
-            let negation = self.emit(Opcode::Neg, &[value], 1);
+            let negation = self.compute(Chain::Neg, &[], &[value]);
             self.negations.insert(value, negation);
         }
         self.negations[&value]
@@ -193,24 +218,17 @@ impl Draft {
             (Op::Scale(factor), &[(a, negated)]) if factor.get() == -1.0 => return (a, !negated),
             (Op::Scale(factor), &[(a, negated)]) => {
                 let factor = self.preset(Preset::Literal(factor.get()));
-                return (self.emit(Opcode::Mul, &[factor, a], 1), negated);
+                return (self.compute(Chain::Mul, &[], &[factor, a]), negated);
             }
             (Op::Mul, &[(a, minus_a), (b, minus_b)]) => {
-                return (self.emit(Opcode::Mul, &[a, b], 1), minus_a != minus_b);
+                return (self.compute(Chain::Mul, &[], &[a, b]), minus_a != minus_b);
             }
-            (Op::Add | Op::Sum, &[(a, false), (b, false)]) => self.emit(Opcode::Add, &[a, b], 1),
-            (Op::Add | Op::Sum, &[a, (b, true)] | &[(b, true), a]) => {
+            (Op::Add | Op::Sum, &[(b, minus @ true), a] | &[a, (b, minus)]) => {
                 let a = self.plain(a);
-                self.emit(Opcode::Sub, &[a, b], 1)
+                self.compute(Chain::Add, &[minus], &[a, b])
             }
             (Op::MulAdd, &[(a, minus_a), (b, minus_b), (c, minus_term)]) => {
-                let opcodes =
-                    [[Opcode::MulAdd, Opcode::MulSub], [Opcode::NegMulAdd, Opcode::NegMulSub]];
-                self.emit(
-                    opcodes[usize::from(minus_a != minus_b)][usize::from(minus_term)],
-                    &[a, b, c],
-                    1,
-                )
+                self.compute(Chain::Factor, &[minus_a != minus_b, minus_term], &[a, b, c])
             }
             (op, _) => {
                 let mut values = Vec::new();
@@ -219,12 +237,12 @@ impl Draft {
                     values.extend(first..first + graph.op(operand).results());
                 }
                 let opcode = match op {
-                    Op::Recip => Opcode::Recip,
-                    Op::Sqrt => Opcode::Sqrt,
-                    Op::RecipSqrt => Opcode::RecipSqrt,
+                    Op::Recip => Opcode::Chain(Chain::Recip),
+                    Op::Sqrt => Opcode::Chain(Chain::Sqrt),
+                    Op::RecipSqrt => Opcode::Chain(Chain::RecipSqrt),
                     _ => self.task(graph, id),
                 };
-                self.emit(opcode, &values, op.results())
+                self.emit(opcode, &[], &values, op.results())
             }
         };
         (value, false)
@@ -264,26 +282,23 @@ impl Registers {
     }
 
     fn assign(&mut self, instructions: &[Instruction]) -> Code {
-        let mut readers = vec![0_u32; self.places.len()];
-        instructions
-            .iter()
-            .flat_map(|instruction| &instruction.operands)
-            .for_each(|&value| readers[value] += 1);
+        let mut readers = count_readers(instructions, self.places.len());
         let mut code = Code::default();
-        for Instruction { opcode, operands, results } in instructions {
+        for Instruction { opcode, signs, operands, results } in instructions {
+            code.words.extend(signs.iter().map(|&minus| u32::from(minus)));
             for &value in operands {
-                code.places.push(self.places[value]);
+                code.words.push(self.places[value]);
                 readers[value] -= 1;
                 if readers[value] == 0 && !self.is_kept[value] {
                     self.free.push(self.places[value]);
                 }
             }
             results.clone().for_each(|value| self.place(value));
-            code.places.extend(&self.places[results.clone()]);
+            code.words.extend(&self.places[results.clone()]);
             let unread =
                 results.clone().filter(|&value| readers[value] == 0 && !self.is_kept[value]);
             self.free.extend(unread.map(|value| self.places[value]));
-            let length = (operands.len() + results.len()) as u32;
+            let length = (signs.len() + operands.len() + results.len()) as u32;
             match code.runs.last_mut() {
                 Some((last, total)) if last == opcode => *total += length,
                 _ => code.runs.push((*opcode, length)),

@@ -9,7 +9,6 @@ use crate::model::data::Data;
 use crate::model::table::{MAX_INPUTS, Request};
 use crate::numbers::lane::{Lane, MAX_WIDTH};
 use crate::numbers::operation::{Operands, Registers, load, store};
-use crate::numbers::support::{recip, recip_sqrt};
 
 thread_local! {
     /// The memory of the last machine on this thread, so that a step allocates nothing.
@@ -59,10 +58,14 @@ impl<'a, L: Lane> Machine<'a, L> {
     /// The results from the `first` on.
     #[inline(always)]
     pub fn vector<const N: usize>(&self, first: usize) -> [L; N] {
-        let (mut memory, mut vector) = (self.memory.borrow_mut(), [L::of(0.0); N]);
+        let (mut memory, mut vector) = (self.memory.borrow_mut(), [L::of(f64::NAN); N]);
         let registers = memory.numbers();
         for (component, &place) in vector.iter_mut().zip(&self.routine.results[first..first + N]) {
-            *component = load(registers, place);
+            // A check that could panic would stay even where nobody uses the result.
+            let first = place as usize * L::WIDTH;
+            if let Some(lanes) = registers.get(first..first + L::WIDTH) {
+                *component = L::load(lanes);
+            }
         }
         vector
     }
@@ -88,110 +91,88 @@ impl<L> Drop for Machine<'_, L> {
 
 #[inline(always)]
 fn execute<L: Lane>(code: &Code, context: (&Routine, &Data), registers: &mut [f64]) {
+    if code.runs.is_empty() {
+        return;
+    }
     L::outlined(
         #[inline(always)]
         move || {
-            let mut rest = &code.places[..];
+            let mut rest = &code.words[..];
             for &(opcode, length) in &code.runs {
-                let places;
-                (places, rest) = rest.split_at(length as usize);
-                macro_rules! run {
-                    (|$($operand:ident),+| $value:expr) => {{
-                        let mut places = places;
-                        while let [$($operand,)+ result, later @ ..] = places {
-                            $(let $operand: L = load(registers, *$operand);)+
-                            store(registers, *result, $value);
-                            places = later;
-                        }
-                    }};
-                }
+                let words;
+                (words, rest) = rest.split_at(length as usize);
                 match opcode {
-                    Opcode::Add => run!(|a, b| a + b),
-                    Opcode::Sub => run!(|a, b| a - b),
-                    Opcode::Mul => run!(|a, b| a * b),
-                    Opcode::MulAdd => run!(|a, b, c| a.mul_add(b, c)),
-                    Opcode::MulSub => run!(|a, b, c| a.mul_add(b, -c)),
-                    Opcode::NegMulAdd => run!(|a, b, c| (-a).mul_add(b, c)),
-                    Opcode::NegMulSub => run!(|a, b, c| (-a).mul_add(b, -c)),
-                    Opcode::Neg => run!(|a| -a),
-                    Opcode::Recip => run!(|a| recip(a)),
-                    Opcode::Sqrt => run!(|a| a.sqrt()),
-                    Opcode::RecipSqrt => run!(|a, b| recip_sqrt(a, b)),
-                    Opcode::Task(task) => perform::<L>(context, task, places, registers),
+                    Opcode::Chain(chain) => chain.run::<L>(words, registers),
+                    Opcode::Task(task) => perform::<L>(context, task, words, registers),
                 }
             }
         },
     );
 }
 
-/// A function of its own, so that the loop over plain arithmetic stays small.
-#[inline(always)]
-fn others<L: Lane>(op: cidg_ir::graph::Op, places: &[u32], registers: &mut [f64]) {
-    L::outlined(
-        #[inline(always)]
-        move || {
-            let mut operands = Operands { registers, places: places.iter() };
-            while operands.places.len() > 0 {
-                operands.perform::<L>(op);
-            }
-        },
-    );
-}
-
-#[inline(always)]
+/// Apart from the loop over chains, which then keeps all that it needs in the CPU's registers.
+#[inline(never)]
 fn perform<L: Lane>(
     (routine, data): (&Routine, &Data),
     task: u32,
     places: &[u32],
     registers: &mut [f64],
 ) {
-    let shared =
-        |registers: &[f64], operand: usize| registers[places[operand] as usize * L::WIDTH] as usize;
     match routine.tasks[task as usize] {
-        Task::Operation(op) => others::<L>(op, places, registers),
+        Task::Operation(ref op) => Operands { registers, places: places.iter() }.perform::<L>(op),
         Task::Lookups { along, ref taps } => {
             let (operands, results) = places.split_at(places.len() - taps.len());
             let mut inputs = [[0.0; MAX_WIDTH]; MAX_INPUTS];
-            for (input, &place) in inputs.iter_mut().zip(&operands[1..]) {
-                load::<L>(registers, place).store(input);
-            }
             let request = Request { along, taps, places: results, lanes: L::WIDTH };
-            data.read(shared(registers, 0), &request, &inputs[..operands.len() - 1], registers);
+            L::outlined(
+                #[inline(always)]
+                || {
+                    for (input, &place) in inputs.iter_mut().zip(&operands[1..]) {
+                        load::<L>(registers, place).store(input);
+                    }
+                },
+            );
+            let table = shared::<L>(registers, operands[0]);
+            data.read(table, &request, &inputs[..operands.len() - 1], registers);
         }
-        Task::Totals { list, ref columns, ref body } => {
-            let rows = data.each_row(list, [shared(registers, 0), shared(registers, 1)]);
-            let (own, inner) = registers.split_at_mut(routine.own_registers * L::WIDTH);
-            let (operands, results) = places[2..].split_at(places.len() - 2 - body.results.len());
-            for (place, preset) in (0..).zip(&body.presets) {
-                if let Preset::Literal(value) = *preset {
-                    store(inner, place, L::of(value));
+        Task::Totals { list, ref columns, ref body } => L::outlined(
+            #[inline(always)]
+            || {
+                let (own, inner) = registers.split_at_mut(routine.own_registers * L::WIDTH);
+                let rows = [shared::<L>(own, places[0]), shared::<L>(own, places[1])];
+                let (operands, results) =
+                    places[2..].split_at(places.len() - 2 - body.results.len());
+                for (place, preset) in (0..).zip(&body.presets) {
+                    if let Preset::Literal(value) = *preset {
+                        store(inner, place, L::of(value));
+                    }
                 }
-            }
-            for (place, &operand) in (body.presets.len() as u32..).zip(operands) {
-                store(inner, place, load::<L>(own, operand));
-            }
-            for &result in results {
-                store(own, result, L::of(0.0));
-            }
-            for row in rows {
-                for (place, &column) in
-                    ((body.presets.len() + operands.len()) as u32..).zip(columns)
-                {
-                    store(inner, place, L::of(row[column]));
+                for (place, &operand) in (body.presets.len() as u32..).zip(operands) {
+                    store(inner, place, load::<L>(own, operand));
                 }
-                run_body::<L>(body, data, inner);
-                for (&result, &term) in results.iter().zip(&body.results) {
-                    store(own, result, load::<L>(own, result) + load(inner, term));
+                for &result in results {
+                    store(own, result, L::of(0.0));
                 }
-            }
-        }
+                for row in data.each_row(list, rows) {
+                    for (place, &column) in
+                        ((body.presets.len() + operands.len()) as u32..).zip(columns)
+                    {
+                        store(inner, place, L::of(row[column]));
+                    }
+                    for code in [&body.once, &body.each_iteration] {
+                        execute::<L>(code, (body, data), inner);
+                    }
+                    for (&result, &term) in results.iter().zip(&body.results) {
+                        store(own, result, load::<L>(own, result) + load(inner, term));
+                    }
+                }
+            },
+        ),
     }
 }
 
-/// Not inlined, since a loop may hold another.
-#[inline(never)]
-fn run_body<L: Lane>(body: &Routine, data: &Data, registers: &mut [f64]) {
-    for code in [&body.once, &body.each_iteration] {
-        execute::<L>(code, (body, data), registers);
-    }
+/// The index that all lanes of a register hold.
+#[inline(always)]
+fn shared<L: Lane>(registers: &[f64], place: u32) -> usize {
+    registers[place as usize * L::WIDTH] as usize
 }

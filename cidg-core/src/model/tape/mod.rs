@@ -5,6 +5,8 @@
 
 mod assemble;
 mod calls;
+mod chain;
+mod fuse;
 mod machine;
 mod sample;
 mod sequence;

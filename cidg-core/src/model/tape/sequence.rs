@@ -3,46 +3,53 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use super::chain::{Chain, Link};
+
 /// How far ahead an instruction may be taken from. More would keep too many values alive.
 const WINDOW: usize = 96;
-/// About the cycles that the machine takes to issue one instruction.
-const ISSUE: u32 = 4;
+/// The cycles that an instruction may wait, if that keeps a run going.
+const PATIENCE: u32 = 4;
 
 /// The result of an instruction, an input or a preset.
 pub(super) type Value = usize;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Opcode {
-    Add,
-    Sub,
-    Mul,
-    /// a·b + c, a·b − c, −a·b + c and −a·b − c.
-    MulAdd,
-    MulSub,
-    NegMulAdd,
-    NegMulSub,
-    Neg,
-    Recip,
-    Sqrt,
-    RecipSqrt,
+    Chain(Chain),
     /// The routine's task of this number.
     Task(u32),
 }
 
 pub(super) struct Instruction {
     pub opcode: Opcode,
+    /// Whether each ± of a chain is a minus.
+    pub signs: Vec<bool>,
     pub operands: Vec<Value>,
     pub results: Range<Value>,
 }
 
 impl Opcode {
+    /// About the cycles that the machine takes to issue it.
+    fn issue(self) -> u32 {
+        match self {
+            Self::Chain(chain) => 2 + 2 * chain.links().len() as u32,
+            Self::Task(_) => 4,
+        }
+    }
+
+    /// About the cycles that it waits for the divider.
+    fn delay(self) -> u32 {
+        let Self::Chain(chain) = self else { return 0 };
+        match chain.links() {
+            [.., Link::Recip] => 14,
+            [.., Link::Sqrt] => 22,
+            _ => 0,
+        }
+    }
+
     /// About the cycles until its result can be read, with the way through memory.
     fn latency(self) -> u32 {
-        match self {
-            Self::Recip => 26,
-            Self::Sqrt => 34,
-            _ => 12,
-        }
+        4 + 2 * self.issue() + self.delay()
     }
 }
 
@@ -70,10 +77,11 @@ pub(super) fn sequence(instructions: Vec<Instruction>, values: usize) -> Vec<Ins
             return ordered;
         };
         clock = clock.max(earliest);
-        // A run goes on while it need not wait long. Then slow operations come first, or the longest run.
+        // A run goes on while it need not wait long. Then slow operations come first, or the opcode that
+        // leaves the fewest of its kind behind.
         let current = ordered.last().map(|last| last.opcode);
         let goes_on = startable.iter().find(|&&(index, start)| {
-            Some(window[index].opcode) == current && start <= clock + 3 * ISSUE
+            Some(window[index].opcode) == current && start <= clock + PATIENCE
         });
         let best = || {
             let mut runs: Vec<(Opcode, usize)> = Vec::new();
@@ -83,7 +91,10 @@ pub(super) fn sequence(instructions: Vec<Instruction>, values: usize) -> Vec<Ins
                     None => runs.push((opcode, 1)),
                 }
             }
-            runs.sort_by_key(|&(opcode, length)| Reverse((opcode.latency(), length)));
+            runs.sort_by_cached_key(|&(opcode, length)| {
+                let waiting = window.iter().filter(|it| it.opcode == opcode).count();
+                Reverse((opcode.delay(), WINDOW * length / waiting, length))
+            });
             runs.iter().find_map(|&(opcode, _)| {
                 startable
                     .iter()
@@ -94,7 +105,7 @@ pub(super) fn sequence(instructions: Vec<Instruction>, values: usize) -> Vec<Ins
         let instruction = window.remove(index);
         ready[instruction.results.clone()]
             .fill(Some(clock.max(start) + instruction.opcode.latency()));
-        clock += ISSUE;
+        clock += instruction.opcode.issue();
         ordered.push(instruction);
     }
 }

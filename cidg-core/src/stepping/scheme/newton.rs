@@ -71,8 +71,8 @@ pub(super) fn solve<K: Routines, L: Lane, const N: usize>(
     let mut previous = L::of(0.0);
     let mut converged = L::Mask::from_bits(0);
     // A copy of its own lets the first iteration drop all that only a last one needs.
-    let first = if K::SMALL { 2 } else { 1 };
-    if K::SMALL {
+    let first = if K::SMALL_CODE { 2 } else { 1 };
+    if K::SMALL_CODE {
         let newton = iterate(guess);
         (solution.u, previous) = (newton.next, norm(newton.residual));
         log.iterations += 1;

@@ -7,7 +7,8 @@
 
 use super::{Equation, Pace, Step, total};
 use crate::calculus::{
-    Purpose, RankOne, Vector, along, chained, cross, difference, dot, name_vector, scaled, sum, unit,
+    Purpose, RankOne, Vector, along, chained, cross, difference, dot, name_vector, scaled, sum,
+    unit,
 };
 use crate::graph::{Graph, Id};
 
