@@ -48,7 +48,8 @@ pub mod __private {
     pub use crate::stepping::scheme::Reach;
     pub use crate::stepping::scheme::newton::LIMITS;
     pub use crate::stepping::stepper::{energy, kinetic_energy};
-    pub use crate::tracing::trace::{FEWEST_STEPS, Length};
+    pub use crate::tracing::trace::clock::Length;
+    pub use crate::tracing::trace::control::FEWEST_STEPS;
 
     /// Everything that is in scope in a generated kernel.
     pub mod prelude {

@@ -97,7 +97,8 @@ pub fn print(
     let mut wanted =
         vec!["potential", "magnetic_field", "electric_field", "discrete_gradient", "rates"];
     wanted.extend(iterations.iter().map(String::as_str).chain(is_explicit.then_some("boris")));
-    let mut routines = Routines::default();
+    let swells = centre.as_ref().unwrap_or(&orbit).swells && !at_boris_point;
+    let mut routines = Routines { swells, ..Routines::default() };
     for kernel in [&orbit].into_iter().chain(&centre) {
         let own = kernel.routines.iter().filter(|routine| wanted.contains(&routine.name));
         own.for_each(|routine| routines.print(&kernel.graph, routine, &parameters));
@@ -171,10 +172,7 @@ pub fn print(
         ("VECTOR_POTENTIAL", definition.has_vector_potential()),
         ("PIECEWISE", orbit.piecewise),
         ("KEEPS_SPEED", orbit.keeps_speed && !motion.is_centre),
-        (
-            "SWELLS",
-            motion.is_relativistic() && !(orbit.keeps_speed || at_boris_point || motion.is_centre),
-        ),
+        ("SWELLS", swells),
         ("AT_BORIS_POINT", at_boris_point),
         ("EXPLICIT", is_explicit),
         ("TWO_SWEEPS", iterations.iter().any(|other| *other != iterations[0])),

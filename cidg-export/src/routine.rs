@@ -11,6 +11,8 @@ use crate::parameters::Parameters;
 /// The kernel's functions so far, and the maths that they call.
 #[derive(Default)]
 pub struct Routines {
+    /// Whether the iterations have a swell.
+    pub swells: bool,
     pub page: Page,
     /// Each operation, with the count of numbers in each of its operands.
     pub maths: Vec<(Op, Vec<usize>)>,
@@ -19,7 +21,7 @@ pub struct Routines {
 impl Routines {
     /// An iteration is printed inside its loop, so that what depends on the start alone is computed once.
     pub fn print(&mut self, graph: &Graph, routine: &Routine, parameters: &Parameters) {
-        let results = results(routine);
+        let results = results(routine, self.swells);
         let roots: Vec<Id> = results.iter().map(|(_, id)| *id).collect();
         let stored = |id| {
             parameters.locals.iter().find(|(own, ..)| *own == id).map(|(_, name, _)| name.as_str())
@@ -126,20 +128,22 @@ fn unpack(page: &mut Page, body: &Body<'_>, name: &str, tree: &Tree) {
     }
 }
 
-/// Where each result goes. Of a Jacobian, the control needs only the diagonal and the rotation.
-fn results(routine: &Routine) -> Vec<(String, Id)> {
+/// Where each result goes. Of a Jacobian the control needs only the diagonal, and the rotation too if the
+/// stage `swells`.
+fn results(routine: &Routine, swells: bool) -> Vec<(String, Id)> {
     let target = if routine.unknown.is_some() { "solver" } else { "result" };
     let places = |name: &str, ids: Vec<Id>| -> Vec<_> {
         ids.into_iter().enumerate().map(|(index, id)| (format!("{name}[{index}]"), id)).collect()
     };
     let member = |(name, tree): &(&str, Tree)| match (*name, tree) {
+        ("swell", _) if !swells => Vec::new(),
         (_, Tree::Leaf(id)) => vec![(format!("{target}->{name}"), *id)],
         ("jacobian", Tree::Array(rows)) => {
             let (entries, size) = (tree.ids(), rows.len());
             let diagonal =
                 places("solver->diagonal", entries.iter().copied().step_by(size + 1).collect());
-            [diagonal, places("solver->turn", vec![entries[1], entries[2], entries[size + 2]])]
-                .concat()
+            let turn = places("solver->turn", vec![entries[1], entries[2], entries[size + 2]]);
+            if swells { [diagonal, turn].concat() } else { diagonal }
         }
         _ => places(&format!("{target}->{name}"), tree.ids()),
     };

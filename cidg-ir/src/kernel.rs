@@ -16,6 +16,7 @@ pub struct Kernel {
     pub piecewise: bool,
     pub separable: bool,
     pub keeps_speed: bool,
+    pub swells: bool,
     pub gradient_pattern: [bool; 3],
     pub field_pattern: [bool; 3],
 }
@@ -34,6 +35,7 @@ impl Kernel {
             piecewise,
             separable: fields.is_separable(&graph),
             keeps_speed: fields.keeps_speed(&graph),
+            swells: motion.changes_orbits_gamma(&graph, &fields),
             gradient_pattern: fields.gradient.map(|id| !graph.is_zero(id)),
             field_pattern: fields.field.map(|id| !graph.is_zero(id)),
             graph,

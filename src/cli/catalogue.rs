@@ -9,7 +9,7 @@ use super::motion;
 use super::problem::{AnyProblem, Charge, Launch, Region, Step, of_file};
 use super::table::has_extension;
 use super::text::{Sheet, exact, excerpt, triple, warn};
-use crate::__private::{AnyMethod, Run};
+use crate::__private::{AnyMethod, Fields, Generated, Run};
 use crate::ModelFile;
 
 #[derive(Default)]
@@ -119,11 +119,16 @@ pub(super) fn describe(problem: &mut dyn AnyProblem) -> io::Result<()> {
             }
         }
     }
+    let is_timed = problem.model().cidg_kernel().field_traits().timed;
     match defaults.step {
         Step::Size(size) => sheet.add("step size", exact(size)),
         Step::GyroFraction(part) if defaults.follows_centres => {
             sheet.add("step size", format!("{part} periods of the centre's motion"))
         }
+        Step::GyroFraction(part) if is_timed => sheet.add(
+            "step size",
+            format!("{part} periods of the gyration or of the fields, whichever is shorter"),
+        ),
         Step::GyroFraction(part) => sheet.add("step size", format!("{part} gyro-periods")),
     }
     sheet.add("steps", defaults.steps);

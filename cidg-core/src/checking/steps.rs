@@ -108,7 +108,7 @@ impl Checker<'_> {
         span: Span<f64>,
     ) -> Option<()> {
         // A stage that swells is the slow one but for σ, which the check of the fast path covers.
-        let swells = self.subject.kernel.field_traits().swells(at_boris_point);
+        let swells = self.subject.kernel.field_traits().of_stage(at_boris_point).swells;
         let span = Span { slowness: if swells { 0.0 } else { span.slowness }, ..span };
         // Where no force does work, the root has the old γ, and so the kernel takes that throughout.
         let last = if self.subject.kernel.field_traits().keeps_speed {

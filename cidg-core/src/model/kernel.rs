@@ -93,6 +93,8 @@ pub struct Traits {
     pub piecewise: bool,
     /// No force does work. A jump in U does, though it has no gradient.
     pub keeps_speed: bool,
+    /// A midpoint stage has a [`Newton::swell`].
+    pub swells: bool,
     /// Some field depends on time.
     pub timed: bool,
     /// There is an electric field that does not come from U.
@@ -102,10 +104,10 @@ pub struct Traits {
 }
 
 impl Traits {
-    /// Whether a stage has a [`Newton::swell`].
+    /// Those of a stage that takes B at Boris's point, or else at its midpoint.
     #[inline(always)]
-    pub(crate) fn swells(self, at_boris_point: bool) -> bool {
-        self.relativistic && !self.keeps_speed && !at_boris_point
+    pub(crate) fn of_stage(self, at_boris_point: bool) -> Self {
+        Self { swells: self.swells && !at_boris_point, ..self }
     }
 }
 

@@ -71,7 +71,10 @@ typedef struct {
     double u[@N@], speed, previous;
     int count, limit, is_settled;
     // What the last iteration found at u.
-    double residual[@N@], diagonal[@N@], next[@N@], trend[@N@], turn[3], field[3], flight, swell;
+    double residual[@N@], diagonal[@N@], next[@N@], trend[@N@], field[3], flight;
+//? SWELLS
+    double turn[3], swell;
+//? end
 //? CENTRE
     double weights[4];
 //? end

@@ -21,6 +21,11 @@ pub struct Motion {
 }
 
 impl Motion {
+    /// Whether it is a full orbit whose γ these fields change.
+    pub(crate) fn changes_orbits_gamma(self, graph: &Graph, fields: &Fields) -> bool {
+        self.is_relativistic && !self.is_centre && !fields.keeps_speed(graph)
+    }
+
     /// The routines that the schemes call for a step.
     pub(crate) fn routines(self, graph: &mut Graph, fields: &Fields) -> Vec<Routine> {
         if self.is_centre {

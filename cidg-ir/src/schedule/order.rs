@@ -11,7 +11,7 @@ const SMALL: usize = 300;
 pub fn order(graph: &Graph, roots: &[Id], is_leaf: &dyn Fn(Id) -> bool) -> Vec<Id> {
     let mut leading = graph.reachable(roots, |id| !is_leaf(id));
     if leading.len() <= SMALL {
-        // A CPU starts the oldest instruction first, and square roots take longest.
+        // A CPU starts the oldest instruction first, and roots and divisions take longest.
         leading.retain(|&id| matches!(graph.op(id), Op::Sqrt | Op::Recip));
     } else {
         // Term by term of the user's formula, so that few values are live at a time.

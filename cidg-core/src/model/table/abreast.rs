@@ -90,11 +90,14 @@ impl Abreast<'_> {
                     let count = L::WIDTH.min(lanes - first);
                     let (way, used) =
                         (Way::<L, D>::new(grid, inputs, first, along), (1 << count) - 1);
-                    let [from, to] = way.ends_within(cells);
-                    for lane in slots(!(from | to).bits() & used) {
-                        grid.keep_cell::<L, D>(inputs, first + lane, &mut cells[lane..]);
+                    let [mut from, mut to] = way.ends_within(cells);
+                    let strays = !(from | to).bits() & used;
+                    if strays != 0 {
+                        for lane in slots(strays) {
+                            grid.keep_cell::<L, D>(inputs, first + lane, &mut cells[lane..]);
+                        }
+                        [from, to] = way.ends_within(cells);
                     }
-                    let [from, to] = way.ends_within(cells);
                     left |= (!(from & to & way.is_short).bits() & used) << first;
 
                     let (axes, coefficients) = cells.split_at(D * FOR_AN_AXIS * L::WIDTH);

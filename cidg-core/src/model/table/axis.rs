@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::model::setup::{self, SetupError};
-use crate::numbers::lane::Lane;
+use crate::numbers::lane::{Lane, Portable};
 
 /// A point this share of a cell beyond an edge is on it: that is the rounding of a unit's conversion.
 pub(super) const SLACK: f64 = 1e-9;
@@ -207,14 +207,11 @@ impl Basis {
 
     /// Where `x` is, unless it is outside.
     #[inline(always)]
-    pub fn locate(&self, mut x: f64) -> Option<Spot> {
+    pub fn locate(&self, x: f64) -> Option<Spot> {
         /// Adding this leaves a rounded number in the low bits, without the checks of a cast.
         const WHOLE: f64 = (3_u64 << 51) as f64;
-        let mut turns = 0.0;
-        if let Some(period) = self.period {
-            turns = ((x - self.first) * self.per_period).floor();
-            x = (-turns).mul_add(period, x);
-        }
+        let [x, turns] = self.wrapped(Portable::of(x));
+        let (x, turns) = (x.get(), turns.get());
         let cell = ((x - self.first).mul_add(self.density, -0.5) + WHOLE).to_bits() as u32 as usize;
         match self.cells.get(cell) {
             Some(own) if own.start <= x && x < own.end => Some(Spot { cell, x, turns }),

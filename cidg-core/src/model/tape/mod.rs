@@ -96,6 +96,7 @@ impl Program {
             traits: Traits {
                 piecewise: kernel.piecewise,
                 keeps_speed: kernel.keeps_speed,
+                swells: kernel.swells,
                 timed: kernel.timed,
                 electric: kernel.electric,
                 relativistic: kernel.motion.is_relativistic,

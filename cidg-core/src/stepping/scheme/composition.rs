@@ -29,7 +29,8 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
         span: Span<L>,
         log: &mut Log<L>,
     ) -> (Particles<L>, L::Mask) {
-        let (mut particles, mut done, traits) = (*particles, 0.0, kernel.traits());
+        let (mut particles, mut done) = (*particles, 0.0);
+        let traits = kernel.traits().of_stage(AT_BORIS_POINT);
         let mut converged = L::Mask::from_bits(u32::MAX);
         if AT_BORIS_POINT
             && (const { matches!(K::TRAITS, Some(Traits { keeps_speed: true, .. })) }
@@ -52,7 +53,7 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
             let flight = if traits.relativistic { solution.flight } else { stage.tau };
             particles = if !AT_BORIS_POINT && traits.keeps_speed {
                 particles.turned(flight, solution.u)
-            } else if traits.swells(AT_BORIS_POINT) {
+            } else if traits.swells {
                 converged = converged & L::of(newton::LEAST_SWELL).lt(solution.swell);
                 let mut kick = solution.u;
                 for (kick, v) in kick.iter_mut().zip(v) {
@@ -84,7 +85,7 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
             let iterate = &|[v, u]: [[f64; 3]; 2], span| {
                 newton_at::<AT_BORIS_POINT, K>(kernel, sweep, [step.position.into(), v, u], span)
             };
-            let swells = kernel.traits().swells(AT_BORIS_POINT);
+            let swells = kernel.traits().of_stage(AT_BORIS_POINT).swells;
             let stage = Stage { step, sweep, at_boris_point: AT_BORIS_POINT, swells, iterate };
             let u = careful::solve(step, &stage, iterations)?;
             let (flight, u) =

@@ -123,7 +123,7 @@ pub(super) fn solve<K: Routines, L: Lane, const N: usize>(
 fn is_settled<L: Lane, const N: usize>(
     newton: &Newton<L, N>,
     [residual, previous, speed]: [L; 3],
-    Traits { piecewise, keeps_speed, relativistic, .. }: Traits,
+    Traits { piecewise, keeps_speed, swells, .. }: Traits,
 ) -> L::Mask {
     let tolerance = if keeps_speed { TOLERANCE_AT_FIXED_SPEED } else { TOLERANCE };
     let (square, limit) = (residual * residual, L::of(tolerance) * speed);
@@ -136,7 +136,7 @@ fn is_settled<L: Lane, const N: usize>(
         *entry = newton.jacobian[i][i] - L::of(1.0);
     }
     let mut variation = norm(diagonal);
-    if relativistic && !keeps_speed {
+    if swells {
         // σ bends F by its product with itself and with the rotation.
         let [first, second] = [newton.jacobian[0], newton.jacobian[1]];
         let others = norm([newton.swell, first[1], first[2], second[2]]);

@@ -5,7 +5,6 @@ use nalgebra::Vector3;
 use super::control::{Adaptivity, Control, Waypoint};
 
 /// How long a run is.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub enum Length {
     /// So many steps.

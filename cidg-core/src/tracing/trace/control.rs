@@ -17,7 +17,6 @@ const FINEST_RETRY: f64 = 1e-3;
 /// A particle's own longest step is so many times its first…
 const GROWTH: f64 = 1000.0;
 /// …but its run has at least so many steps, and at most a thousand times more of that length.
-#[doc(hidden)]
 pub const FEWEST_STEPS: f64 = 100.0;
 
 /// What the user asks of adaptive steps.

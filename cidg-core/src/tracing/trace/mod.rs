@@ -2,8 +2,8 @@
 //!
 //! Begin with [`Tracer`].
 
-mod clock;
-mod control;
+pub(crate) mod clock;
+pub(crate) mod control;
 mod crossing;
 mod flight;
 mod record;
@@ -14,8 +14,7 @@ mod walls;
 use std::sync::atomic::AtomicBool;
 use std::{fmt, io};
 
-pub use clock::Length;
-pub use control::FEWEST_STEPS;
+use clock::Length;
 use control::{Adaptivity, Waypoint};
 use flight::Flight;
 pub use record::{Direction, End, Event, Reason, Start};

@@ -53,9 +53,10 @@ const KINDS: [Kind; 4] = [
 /// The Boris kick, and the Newton iterations of the CIDG stages.
 pub(super) fn routines(graph: &mut Graph, fields: &Fields, motion: Motion) -> Vec<Routine> {
     let (step, is_separable) = (Step::new(graph, motion), fields.is_separable(graph));
+    let gamma_changes = motion.changes_orbits_gamma(graph, fields);
     let mut routines = vec![step.boris(graph, fields)];
     let kinds = KINDS.iter().filter(|kind| kind.order == FORWARD || !is_separable);
-    routines.extend(kinds.map(|kind| step.newton(graph, fields, kind)));
+    routines.extend(kinds.map(|kind| step.newton(graph, fields, kind, gamma_changes)));
     routines
 }
 
@@ -184,10 +185,15 @@ impl Step {
     }
 
     /// F(u) = u − (k τ / 2) (w/Γ × B + E − G) with w = v + u, its Jacobian, and the Newton update.
-    fn newton(&self, graph: &mut Graph, model: &Fields, kind: &Kind) -> Routine {
+    fn newton(
+        &self,
+        graph: &mut Graph,
+        model: &Fields,
+        kind: &Kind,
+        gamma_changes: bool,
+    ) -> Routine {
         let &Kind { name, summary, at_boris_point, .. } = kind;
         let u = inputs(graph, ["ux", "uy", "uz"], Stage::Iteration);
-        let gamma_changes = self.span.is_relativistic && !model.keeps_speed(graph);
         let pace =
             if gamma_changes && at_boris_point { self.pace(graph, u) } else { self.coasting };
         let mut equation = self.equation(graph, model, kind, u, pace);
@@ -204,6 +210,7 @@ impl Step {
             name_vector(graph, column, "j", AXES[j])
         });
         let matrix = [0, 1, 2].map(|i| columns.map(|column| column[i]));
+        // σ joins the diagonal early, where it delays nothing, and the reported J is that without it.
         let mut jacobian = matrix;
         for (i, row) in jacobian.iter_mut().enumerate() {
             row[i] = graph.sub(row[i], swell.value);

@@ -3,7 +3,7 @@
 //! Where a force does work, the mean γ of a stage is Γ = (1 + σ) γ₀. An unknown change of velocity gives
 //! Γ by a square root, on which all else waits. So a midpoint stage takes the unknown u for which
 //! (v + u)/γ₀ is the mean velocity. The fields are then those of a slow particle, σ is their work, and F
-//! only gains the term σ (v + u). Boris's point moves with Γ itself, so there the root stays.
+//! only gains the term σ (v + u), whose derivative has rank one. Boris's point moves with Γ itself, so there the root stays.
 
 use super::{Equation, Pace, Step, total};
 use crate::calculus::{

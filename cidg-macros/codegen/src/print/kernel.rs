@@ -76,6 +76,7 @@ pub(super) fn print(kernel: &Kernel, fields: &Fields) -> String {
     let traits = [
         ("piecewise", kernel.piecewise),
         ("keeps_speed", kernel.keeps_speed),
+        ("swells", kernel.swells),
         ("timed", kernel.timed),
         ("electric", kernel.electric),
         ("relativistic", kernel.motion.is_relativistic),
