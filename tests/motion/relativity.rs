@@ -77,16 +77,33 @@ fn one_step_may_change_gamma_by_any_factor() {
     }
 }
 
+fn iterations(stepper: FileStepper, mut start: State, steps: u64) -> u64 {
+    stepper.advance_counting(&mut start, steps).unwrap()
+}
+
 #[test]
 fn a_stage_takes_as_few_iterations_as_a_slow_one() {
-    let well =
-        "potential = 'x^4 + y^4 + z^4 + x*y*z'\nmagnetic_field = [0, 0, 'sqrt(x^2 + y^2 + 1)']";
-    let iterations = |stepper: FileStepper| {
-        stepper.advance_counting(&mut State::new([0.0, 0.8, 0.1], [0.1, 0.4, 0.3]), 5000).unwrap()
-    };
-    let (slow, fast) =
-        (iterations(stepper(well, "cidg-c", 0.01, 1.0)), iterations(natural(well, "cidg-c", 0.01)));
-    assert!(fast <= slow + slow / 50, "{fast} against {slow}");
+    // The Jacobians have one block, two, three that are equal, and three in a triangle.
+    for model in [
+        "potential = 'x^4 + y^4 + z^4 + x*y*z'\nmagnetic_field = [0, 0, 'sqrt(x^2 + y^2 + 1)']",
+        "potential = 'x^4 + y^4 + z^4'\nmagnetic_field = [0, 0, 'sqrt(x^2 + y^2 + 1)']",
+        "potential = '0.5 * (x^2 + y^2 + z^2)'",
+        "potential = 'x^4 + y^4 + z^4'\nelectric_field = ['0.1 * y', '0.1 * z', 0]",
+    ] {
+        let start = State::new([0.0, 0.8, 0.1], [0.1, 0.4, 0.3]).with_time(0.0);
+        let [slow, fast] = [stepper(model, "cidg-c", 0.01, 1.0), natural(model, "cidg-c", 0.01)]
+            .map(|stepper| iterations(stepper, start, 5000));
+        assert!(fast <= slow + slow / 50, "{model}: {fast} against {slow}");
+    }
+}
+
+#[test]
+fn on_an_axis_the_safeguard_keeps_the_stiffness_along_it() {
+    let model = "potential = '5000*z^2 + hypot(x, y) * cos(atan2(y, x))^2'";
+    let start = State::new([0.0, 0.0, 0.005], [0.0, 0.0, 0.3]);
+    let [slow, fast] = [stepper(model, "cidg-c", 1.0, 1.0), natural(model, "cidg-c", 1.0)]
+        .map(|stepper| iterations(stepper, start, 200));
+    assert!(fast <= 2 * slow, "{fast} against {slow}");
 }
 
 #[test]

@@ -272,3 +272,24 @@ def test_settings_that_would_be_ignored_are_refused():
     with pytest.raises(cidg.ArgumentError, match="differ in q/m"):
         cidg.Stepper(drift + belt)
     assert np.isnan(cidg.Ensemble.guiding_centres([0, 0, 0], 1, 0.5).velocity).all()
+
+
+@pytest.mark.parametrize("every", [1, 7, 300])
+def test_one_particle_is_recorded_as_in_an_ensemble_up_to_its_failure(every):
+    # The second particle leaves the potential's domain after about 500 steps.
+    model = cidg.Model.from_functions(
+        potential=lambda x, y, z: 1e-3 * np.sqrt(5 - z), magnetic_field=lambda x, y, z: (0, 0, 1)
+    )
+    stepper = cidg.Stepper(model, 0.1)
+    starts = cidg.Ensemble([0, 0, 0], [[0.3, 0, -0.1], [0.3, 0, 0.1]])
+    together = stepper.trajectory(starts, 700, every=every, check=False)
+    assert together.end.steps_taken[0] == 700
+    assert 400 < together.end.steps_taken[1] < 500
+    for index in range(2):
+        alone = stepper.trajectory(starts[index], 700, every=every, check=False)
+        np.testing.assert_array_equal(alone.position, together.position[:, index])
+        np.testing.assert_array_equal(alone.velocity, together.velocity[:, index])
+        for name in ["position", "velocity", "status", "steps_taken", "time"]:
+            np.testing.assert_array_equal(
+                getattr(alone.end, name), getattr(together.end[index], name)
+            )

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use cidg::__private::{BLOCK, Block, Engine, Run, slots};
+use cidg::State;
 use cidg::cli::__private::Watch;
 use cidg_ffi::Client;
 use numpy::ndarray::{ArrayViewMut4, Axis};
@@ -16,7 +17,7 @@ use crate::particles::{Casualty, Particles};
 /// A call that is shorter than this may take more steps the next time.
 const SHORT: Duration = Duration::from_millis(5);
 const LARGEST_PIECE: usize = 1024;
-/// The most steps that a library records in one call.
+/// The most steps of a single particle that are recorded in one go.
 const RECORDED: usize = 256;
 
 /// What takes the steps.
@@ -126,7 +127,7 @@ impl Job<'_> {
         Ok(first)
     }
 
-    /// Lets a library fill rows of a single particle from `first` on, within so many `steps`.
+    /// Fills rows of a single particle from `first` on, within so many `steps`, and says how many.
     fn record_alone(
         &self,
         piece: &mut Particles<'_>,
@@ -134,15 +135,17 @@ impl Job<'_> {
         first: u64,
         steps: u64,
     ) -> u64 {
-        let Motor::Library(client) = self.motor else { return 0 };
         let room = rows.len_of(Axis(1)).saturating_sub(first as usize);
         let wanted = room.min((steps.min(RECORDED as u64) / self.every) as usize);
-        if wanted == 0 || piece.len() != 1 || !piece.moves(0) {
+        if wanted == 0 || piece.len() != 1 || !piece.moves(0) || !is_plain(rows) {
             return 0;
         }
         let mut numbers = std::array::from_fn(|i| piece.batch.vectors[i / 3][0][i % 3]);
         let mut own = [[0.0; 6]; RECORDED];
-        let filled = client.record(&mut numbers, self.every, &mut own[..wanted]);
+        let filled = match self.motor {
+            Motor::Library(client) => client.record(&mut numbers, self.every, &mut own[..wanted]),
+            Motor::Own(engine) => self.record_own(engine, &mut numbers, &mut own[..wanted]),
+        };
         for (row, values) in (first as usize..).zip(&own[..filled]) {
             (0..6).for_each(|i| rows[[i / 3, row, 0, i % 3]] = values[i]);
         }
@@ -151,17 +154,32 @@ impl Job<'_> {
         filled as u64
     }
 
+    /// As [`Client::record`]. It stops before a row that fails, which the general loop then reports.
+    fn record_own(&self, engine: &Engine, numbers: &mut [f64; 12], rows: &mut [[f64; 6]]) -> usize {
+        let run = self.run_of(engine, self.every, false);
+        let mut state = State::from_numbers(*numbers, 0.0, run.motion);
+        for (filled, row) in rows.iter_mut().enumerate() {
+            if self.watch.interrupt.load(Relaxed) || engine.advance(&run, &mut state, None).is_err()
+            {
+                return filled;
+            }
+            *numbers = state.numbers();
+            row.copy_from_slice(&numbers[..6]);
+        }
+        rows.len()
+    }
+
+    fn run_of(&self, engine: &Engine, steps: u64, check_start: bool) -> Run {
+        Run { steps, check_start, step_size: self.step_size, ..engine.run }
+    }
+
     #[inline]
     fn push(&self, piece: &mut Particles<'_>, steps: u64, check_start: bool) -> PyResult<Casualty> {
         match self.motor {
             Motor::Library(client) => {
                 client.advance(&mut piece.batch, steps, check_start).map_err(of_library)
             }
-            Motor::Own(engine) => Ok(push(
-                engine,
-                &Run { steps, check_start, step_size: self.step_size, ..engine.run },
-                piece,
-            )),
+            Motor::Own(engine) => Ok(push(engine, &self.run_of(engine, steps, check_start), piece)),
         }
     }
 }
@@ -199,9 +217,14 @@ fn push(engine: &Engine, run: &Run, piece: &mut Particles<'_>) -> Casualty {
     first
 }
 
+/// Whether they hold positions and velocities alone.
+fn is_plain(rows: &Rows<'_>) -> bool {
+    rows.len_of(Axis(0)) == 2
+}
+
 #[inline]
 fn record(piece: &Particles<'_>, rows: &mut Rows<'_>, row: usize) {
-    let is_plain = rows.len_of(Axis(0)) == 2;
+    let is_plain = is_plain(rows);
     for index in 0..piece.len() {
         let [position, held] = [0, 1].map(|part| piece.batch.vectors[part][index]);
         let mut write = |part, vector: [f64; 3]| {

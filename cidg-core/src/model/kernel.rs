@@ -119,7 +119,7 @@ pub trait Routines: Clone + Send + Sync + 'static {
     const TRAITS: Option<Traits>;
     /// Whether it gains from two registers side by side. Larger kernels have enough independent work.
     const SMALL: bool = Self::OPERATIONS <= 400;
-    /// Whether it is also compiled, so that a copy of its code for a special case is worth the time.
+    /// Whether it is small and compiled, so that a copy of its code for a special case is worth the time.
     const SMALL_CODE: bool = Self::SMALL && Self::TRAITS.is_some();
 
     /// The traits, also of a kernel that learns them only at run time.

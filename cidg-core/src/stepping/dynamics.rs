@@ -25,7 +25,7 @@ pub struct Trial<L: Lane> {
 pub trait Dynamics: Copy {
     /// Whether a step is small enough to gain from two registers side by side.
     const IS_SMALL: bool;
-    /// Whether the kernel is also code, and not the tape.
+    /// Whether the kernel is small and compiled, so that a copy for a special case is worth its time.
     const IS_SMALL_CODE: bool;
     /// Whether a step is so cheap that a loop without a tracer's books is worth its own code.
     const IS_CHEAP: bool;

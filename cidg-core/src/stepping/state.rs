@@ -125,6 +125,7 @@ impl State {
 
     /// Its [`COMPONENTS`].
     #[doc(hidden)]
+    #[inline]
     pub fn numbers(&self) -> [f64; COMPONENTS] {
         self.numbers
     }

@@ -44,16 +44,17 @@ pub fn solve(graph: &mut Graph, matrix: [Vector; 3], rhs: Vector) -> [[Id; 2]; 3
     solution
 }
 
-/// The matrix `weight` `column` `row`ᵀ.
+/// The matrix k a sᵀ, from a `weight` k, a `column` a and a `row` s.
 pub struct RankOne {
     pub weight: Id,
     pub column: Vector,
     pub row: Vector,
 }
 
-/// [`solve`] for the sum of two matrices, and `weight` `row` · d.
+/// [`solve`] for `matrix` + k a sᵀ, which would have none of the blocks of `matrix`. It returns d and k s · d.
 ///
-/// It is Sherman and Morrison's formula, since the sum itself would have none of the blocks of `matrix`.
+/// With y and z the solutions for `rhs` and a, Sherman and Morrison's formula is d = y − z p/q, where
+/// p = k s · y and q = 1 + k s · z. Then k s · d is p/q.
 pub fn solve_updated(
     graph: &mut Graph,
     matrix: [Vector; 3],
@@ -65,26 +66,24 @@ pub fn solve_updated(
         return (plain, weight);
     }
     let response = solve(graph, matrix, column);
-    // Over a common denominator, no division waits for another.
-    let (mut common, mut overlap, mut gain) = (graph.one(), graph.zero(), graph.one());
+    // p and q are taken times every determinant, so that no division waits for another. y and z have
+    // the same factors.
+    let (mut common, mut p, mut q) = (graph.one(), graph.zero(), graph.one());
     for factor in factors(plain) {
         let (determinant, weighted) = (graph.recip(factor), graph.mul(weight, common));
-        for (total, solution) in [(&mut overlap, plain), (&mut gain, response)] {
+        for (total, solution) in [(&mut p, plain), (&mut q, response)] {
             let part = dot_block(graph, row, solution, factor);
             *total = graph.sum_of_products([*total, determinant], [weighted, part]);
         }
         common = graph.mul(common, determinant);
     }
-    let (overlap, gain) = (graph.named(overlap, "overlap"), graph.named(gain, "gain"));
-    let (less, per_gain) = (graph.neg(overlap), graph.recip(gain));
+    let (p, q) = (graph.named(p, "overlap"), graph.named(q, "det_updated"));
+    let (minus_p, per_q) = (graph.neg(p), graph.recip(q));
     let solution = [0, 1, 2].map(|i| {
-        let [numerator, factor] = plain[i];
-        [
-            graph.sum_of_products([gain, numerator], [less, response[i][0]]),
-            graph.mul(factor, per_gain),
-        ]
+        let ([y, factor], [z, _]) = (plain[i], response[i]);
+        [graph.sum_of_products([q, y], [minus_p, z]), graph.mul(factor, per_q)]
     });
-    (solution, graph.mul(overlap, per_gain))
+    (solution, graph.mul(p, per_q))
 }
 
 /// `vector` · `solution`. Each factor comes last, since it is a reciprocal that is ready last.

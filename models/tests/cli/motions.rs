@@ -87,6 +87,13 @@ fn a_change_of_energy_is_no_error_where_the_fields_do_work() {
 }
 
 #[test]
+fn a_listed_step_names_the_period_of_oscillating_fields() {
+    let listed = |name| Folder::new().attempt(&format!("list {name}")).stdout;
+    assert!(listed("paul").contains("0.02 periods of the gyration or of the fields"));
+    assert!(listed("penning").contains("0.02 gyro-periods"));
+}
+
+#[test]
 fn the_paul_trap_loses_its_particle_beyond_the_edge() {
     let folder = Folder::new();
     // q = 0.908 is at 233.9 V.

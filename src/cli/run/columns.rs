@@ -19,7 +19,7 @@ fn repeated(plan: &Plan<'_>) -> usize {
 pub(super) fn last_columns(plan: &Plan<'_>) -> Vec<&'static str> {
     let has_proper = plan.motion().is_relativistic() && !plan.motion().is_centre;
     let proper = PROPER_COLUMNS[3..].iter().copied().filter(|_| has_proper);
-    proper.chain((!plan.is_conservative()).then_some("energy")).collect()
+    proper.chain((!plan.is_conservative).then_some("energy")).collect()
 }
 
 /// The values of the first columns.
@@ -34,7 +34,7 @@ pub(super) fn first_values(plan: &Plan<'_>, state: &State) -> impl Iterator<Item
 /// Those of the [`last_columns`].
 pub(super) fn last_values(plan: &Plan<'_>, state: &State) -> impl Iterator<Item = f64> {
     let proper = state.proper_velocity().filter(|_| plan.motion().is_relativistic());
-    let energy = (!plan.is_conservative()).then(|| in_users_unit(plan, state));
+    let energy = (!plan.is_conservative).then(|| in_users_unit(plan, state));
     proper.map(<[f64; 3]>::from).into_iter().flatten().chain(energy)
 }
 

@@ -40,15 +40,14 @@ impl Baseline {
     /// |H/H₀ − 1| where the potential energy is positive, unless the change is only the rounding of
     /// something larger. It is NaN where the energy is no constant, and `top_speed` is that of γv.
     pub fn error(&self, plan: &Plan<'_>, state: &State, top_speed: f64) -> f64 {
-        if !plan.is_conservative() {
+        if !plan.is_conservative {
             return f64::NAN;
         }
-        let now = Self::of(plan, state);
-        let change = (now.energy - self.energy).abs();
+        let change = (per_mass(plan, state) - self.energy).abs();
         if change == 0.0 {
             return 0.0;
         }
-        let error = change / if self.size > 0.0 { self.size } else { now.size };
+        let error = change / if self.size > 0.0 { self.size } else { Self::of(plan, state).size };
         if error <= SUSPECT || error.is_nan() {
             return error;
         }
@@ -61,10 +60,10 @@ impl Baseline {
             return error;
         }
         // U may be the small difference of large terms, as 1 − cos x is.
-        let reach = (now.position - self.position)
+        let reach = (state.position() - self.position)
             .amax()
             .max(top_speed / plan.motion().gamma(top_speed) * plan.step_at(state));
-        let round_off = [self.position, now.position]
+        let round_off = [self.position, state.position()]
             .map(|at| potential_round_off(plan.model, at, reach).unwrap_or(0.0));
         on_the_way.min(
             change * f64::EPSILON / (plan.charge.to_mass().abs() * (round_off[0] + round_off[1])),

@@ -97,7 +97,7 @@ impl<'a> Figures<'a> {
         if let Some(errors) = self.errors.last_mut() {
             errors.push(
                 time,
-                if self.plan.is_conservative() {
+                if self.plan.is_conservative {
                     energy_error
                 } else {
                     in_users_unit(self.plan, state)
@@ -180,7 +180,7 @@ impl<'a> Figures<'a> {
     }
 
     fn energy(&self) -> (String, Vec<Panel>) {
-        let is_error = self.plan.is_conservative();
+        let is_error = self.plan.is_conservative;
         let peaks: Vec<Vec<(f64, f64)>> = self
             .errors
             .iter()

@@ -38,6 +38,8 @@ pub(super) struct Plan<'a> {
     /// Whether one needs ψₙ, which likewise costs a lookup.
     reads_flux: bool,
     pub equilibrium: Option<&'a Equilibrium>,
+    /// Whether the true motion keeps the energy.
+    pub is_conservative: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -102,7 +104,9 @@ impl<'a> Plan<'a> {
                  give --species, or else --charge-to-mass",
             );
         }
+        let traits = engine.fields().field_traits();
         Ok(Self {
+            is_conservative: !(traits.timed || traits.electric),
             reads_parallel: is_read("u_parallel"),
             reads_flux: is_read("psi_n"),
             equilibrium: defaults.equilibrium.as_ref(),
@@ -186,12 +190,6 @@ impl<'a> Plan<'a> {
 
     pub fn motion(&self) -> Motion {
         self.engine.run.motion
-    }
-
-    /// Whether the true motion keeps the energy.
-    pub fn is_conservative(&self) -> bool {
-        let traits = self.engine.fields().field_traits();
-        !(traits.timed || traits.electric)
     }
 
     /// A start as the first step finds it, or as it is if it fails there.

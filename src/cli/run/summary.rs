@@ -121,7 +121,7 @@ impl<'a> Summary<'a> {
         self.steps += end.steps();
         self.missed_crossings += end.missed_crossings();
         self.note_energy_error(energy_error);
-        if !self.plan.is_conservative() {
+        if !self.plan.is_conservative {
             let states = [self.plan.admitted(self.plan.starts.get(particle)), end.state()];
             let [before, after] = states.map(|state| in_users_unit(self.plan, &state));
             if (before + after).is_finite() {
@@ -195,7 +195,7 @@ impl<'a> Summary<'a> {
     }
 
     fn add_energy(&self, sheet: &mut Sheet, place: &str) {
-        if self.plan.is_conservative() {
+        if self.plan.is_conservative {
             return sheet.add("largest energy error", format!("{:.2e}{place}", self.energy_error));
         }
         let count = self.counted;

@@ -189,7 +189,7 @@ impl Basis {
         Cell { start, end: self.nodes[index + 1], width, per_width: width.recip(), powers }
     }
 
-    /// The coordinates and the turns that [`locate`](Self::locate) would give.
+    /// `x` less its whole periods, and their number.
     #[inline(always)]
     pub fn wrapped<L: Lane>(&self, x: L) -> [L; 2] {
         let Some(period) = self.period else { return [x, L::of(0.0)] };

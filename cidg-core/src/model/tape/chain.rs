@@ -25,7 +25,7 @@ pub(super) enum Link {
 }
 
 impl Link {
-    const fn operands(self) -> usize {
+    pub const fn operands(self) -> usize {
         match self {
             Self::Neg | Self::Recip | Self::Sqrt => 0,
             Self::Add | Self::Mul | Self::RecipSqrt => 1,
@@ -33,7 +33,7 @@ impl Link {
         }
     }
 
-    const fn signs(self) -> usize {
+    pub const fn signs(self) -> usize {
         match self {
             Self::Add => 1,
             Self::Factor | Self::Term => 2,
@@ -79,6 +79,9 @@ macro_rules! chains {
         }
 
         impl Chain {
+            #[cfg(test)]
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
             /// The chain with these links, if there is one.
             pub fn of(links: &[Link]) -> Option<Self> {
                 match links {

@@ -61,10 +61,9 @@ impl<'a, L: Lane> Machine<'a, L> {
         let (mut memory, mut vector) = (self.memory.borrow_mut(), [L::of(f64::NAN); N]);
         let registers = memory.numbers();
         for (component, &place) in vector.iter_mut().zip(&self.routine.results[first..first + N]) {
-            // A check that could panic would stay even where nobody uses the result.
-            let first = place as usize * L::WIDTH;
-            if let Some(lanes) = registers.get(first..first + L::WIDTH) {
-                *component = L::load(lanes);
+            // This always holds. The check in `load` would stay even where nobody uses the result.
+            if (place as usize) < registers.len() / L::WIDTH {
+                *component = load(registers, place);
             }
         }
         vector

@@ -14,6 +14,8 @@ use crate::stepping::error::Error;
 
 /// Up to this many particles are faster one by one than in a block that is otherwise idle.
 const MAX_ALONE: usize = 2;
+/// They take so many strides in a row, as the way through the block costs half a step.
+const STRIDES_ALONE: usize = 32;
 
 type SharedSink<'a> = &'a (dyn Fn(usize, &Event) -> io::Result<()> + Sync);
 /// What is done with a flight and its slot. It says whether the particle flies on.
@@ -85,7 +87,12 @@ impl<'a> Crew<'a> {
             let (block, peaks) = (self.block, self.books.peaks);
             return self.attend(u32::MAX, &mut |flight, slot, sink| {
                 flight.catch_up(block.state(slot, motion), peaks.get(slot));
-                flight.stride_alone(sink)
+                for _ in 0..STRIDES_ALONE {
+                    if !flight.stride_alone(sink)? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
             });
         }
         let steps = self.flights.iter().map(|(_, flight)| flight.stride()).min().unwrap_or(0);

@@ -194,16 +194,15 @@ impl Step {
     ) -> Routine {
         let &Kind { name, summary, at_boris_point, .. } = kind;
         let u = inputs(graph, ["ux", "uy", "uz"], Stage::Iteration);
-        let pace =
-            if gamma_changes && at_boris_point { self.pace(graph, u) } else { self.coasting };
+        let has_growth = gamma_changes && at_boris_point;
+        let pace = if has_growth { self.pace(graph, u) } else { self.coasting };
         let mut equation = self.equation(graph, model, kind, u, pace);
-        if gamma_changes && at_boris_point {
+        let mut swell = Swell::none(graph);
+        if has_growth {
             self.add_growth(graph, &mut equation, pace);
+        } else if gamma_changes {
+            swell = self.add_swell(graph, &mut equation);
         }
-        let swell = match gamma_changes && !at_boris_point {
-            true => self.add_swell(graph, &mut equation),
-            false => Swell::none(graph),
-        };
         let columns = [0, 1, 2].map(|j| {
             let unit = unit(graph, j);
             let column = total(graph, unit, &equation.effects[j]);

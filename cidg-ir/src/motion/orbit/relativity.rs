@@ -3,7 +3,8 @@
 //! Where a force does work, the mean γ of a stage is Γ = (1 + σ) γ₀. An unknown change of velocity gives
 //! Γ by a square root, on which all else waits. So a midpoint stage takes the unknown u for which
 //! (v + u)/γ₀ is the mean velocity. The fields are then those of a slow particle, σ is their work, and F
-//! only gains the term σ (v + u), whose derivative has rank one. Boris's point moves with Γ itself, so there the root stays.
+//! only gains the term σ (v + u), whose derivative has rank one. Boris's point moves with Γ itself, so
+//! there the root stays.
 
 use super::{Equation, Pace, Step, total};
 use crate::calculus::{
@@ -68,6 +69,9 @@ impl Step {
         let rate = graph.named(rate, "swell_rate");
         let rated = scaled(graph, rate, w);
         let value = dot(graph, &rated, &uphill);
+        // The careful path asks about a slow particle, and needs the finite entries of its J.
+        let (is_slow, zero) = (graph.equals_zero(rate), graph.zero());
+        let value = graph.select(is_slow, zero, value);
         let value = graph.named(value, "swell");
         let added = scaled(graph, value, w);
         equation.residual = sum(graph, equation.residual, added);
