@@ -63,7 +63,7 @@ proptest! {
         for (sweep, newton_at) in [Sweep::Forward, Sweep::Backward].into_iter().flat_map(|sweep| {
             [newton_at::<false, Tape>, newton_at::<true, Tape>].map(|newton| (sweep, newton))
         }) {
-            let newton = |unknown: [f64; 3]| newton_at(&compiled, sweep, [x, v, unknown], Span { tau: 0.2, k: -1.5, time: 0.0, slowness: 0.0 });
+            let newton = |unknown: [f64; 3]| newton_at(&compiled, sweep, [x, v, unknown], Span::new(0.2, -1.5, 0.0, 0.0));
             let here = newton([0.0; 3]);
             let scale = here.jacobian.as_flattened().iter().chain(&here.residual).fold(1.0_f64, |largest, entry| largest.max(entry.abs()));
             for (j, direction) in [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].into_iter().enumerate() {

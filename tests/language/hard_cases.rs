@@ -28,7 +28,7 @@ fn along_x(model: &impl Model, from: f64, to: f64) -> [f64; 4] {
         &kernel,
         Sweep::Forward,
         [start, [to - from, 0.0, 0.0], [0.0; 3]],
-        Span { tau: 1.0, k: 1.0, time: 0.0, slowness: 0.0 },
+        Span::new(1.0, 1.0, 0.0, 0.0),
     );
     [value, gradient[0], model.discrete_gradient(start, [to, 0.0, 0.0]).x, newton.jacobian[0][0]]
 }

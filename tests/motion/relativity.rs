@@ -107,6 +107,20 @@ fn on_an_axis_the_safeguard_keeps_the_stiffness_along_it() {
 }
 
 #[test]
+fn a_uniform_oblique_field_does_no_work_on_average() {
+    // Rounding k τ B in two ways would cost 3e-17 at every step.
+    let model = "potential = '0.5 * z^2'\nmagnetic_field = [0.3, -0.5, 1]";
+    for method in ["cidg-c", "cidg-b"] {
+        let slow = stepper(model, method, 0.2, 30.0);
+        for stepper in [slow.clone().with_relativity(10.0).unwrap(), slow] {
+            let start = after(&stepper, State::new([0.0, 0.0, 1.0], [0.5, 0.0, 0.0]), 1);
+            let end = after(&stepper, start, 100_000);
+            assert_close(stepper.energy(&end), stepper.energy(&start), 4e-13);
+        }
+    }
+}
+
+#[test]
 fn crossed_fields_leave_no_drift_of_the_energy() {
     let crossed = natural(&format!("{UNIFORM}\npotential = '-0.3 * y'"), "cidg-c", 0.5);
     let start = at_origin([1.5, 0.4, 0.2]);

@@ -79,7 +79,7 @@ impl Checker<'_> {
         } else {
             0.0
         };
-        ([at, velocity], Span { tau, k: K, time, slowness })
+        ([at, velocity], Span::new(tau, K, time, slowness))
     }
 
     /// A closed form that is not finite moves no particle: the careful path takes that step.

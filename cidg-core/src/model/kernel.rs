@@ -18,6 +18,8 @@ pub struct Span<L> {
     pub time: L,
     /// 1/c, or 0 without relativity.
     pub slowness: L,
+    /// 1/γ₀, for a stage that has a [`Newton::swell`]. No other routine reads it.
+    pub per_gamma: L,
 }
 
 impl<L: Lane> Span<L> {
@@ -31,23 +33,43 @@ impl<L: Lane> Span<L> {
     /// γ at the proper velocity `u`.
     #[inline(always)]
     pub(crate) fn gamma(self, u: [L; 3]) -> L {
-        (self.slowness * self.slowness).mul_add(squared(u), L::of(1.0)).sqrt()
+        self.gamma_squared(u).sqrt()
+    }
+
+    #[inline(always)]
+    pub(crate) fn gamma_squared(self, u: [L; 3]) -> L {
+        (self.slowness * self.slowness).mul_add(squared(u), L::of(1.0))
+    }
+}
+
+impl<T> Span<T> {
+    #[inline(always)]
+    fn map<U>(self, f: impl Fn(T) -> U) -> Span<U> {
+        let Self { tau, k, time, slowness, per_gamma } = self;
+        Span { tau: f(tau), k: f(k), time: f(time), slowness: f(slowness), per_gamma: f(per_gamma) }
     }
 }
 
 impl Span<f64> {
+    /// One whose `per_gamma` is that of a slow particle.
+    #[inline(always)]
+    pub fn new(tau: f64, k: f64, time: f64, slowness: f64) -> Self {
+        Self { tau, k, time, slowness, per_gamma: 1.0 }
+    }
+
     /// The same in every lane.
     #[inline(always)]
     pub(crate) fn lanes<L: Lane>(self) -> Span<L> {
-        let Self { tau, k, time, slowness } = self;
-        Span { tau: L::of(tau), k: L::of(k), time: L::of(time), slowness: L::of(slowness) }
+        self.map(
+            #[inline(always)]
+            |number| L::of(number),
+        )
     }
 }
 
 impl Span<Portable> {
     pub(crate) fn get(self) -> Span<f64> {
-        let Self { tau, k, time, slowness } = self;
-        Span { tau: tau.get(), k: k.get(), time: time.get(), slowness: slowness.get() }
+        self.map(Portable::get)
     }
 }
 

@@ -68,7 +68,7 @@ impl Run {
     /// The step that begins at `time`.
     #[inline(always)]
     pub(crate) fn span(&self, time: f64) -> Span<f64> {
-        Span { tau: self.step_size, k: self.charge_to_mass, time, slowness: self.motion.slowness }
+        Span::new(self.step_size, self.charge_to_mass, time, self.motion.slowness)
     }
 }
 

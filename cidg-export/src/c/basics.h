@@ -51,12 +51,12 @@ CIDG_INLINE_ void $_add_(double *value, double *carry, double increment) {
     *value = sum;
 }
 
-// A stage: its length, q/m, the time of its middle, and 1/c.
-typedef struct { double tau, k, time, slowness; } $_span_;
+// A stage: its length, q/m, the time of its middle, 1/c, and 1/gamma at its start if it is given that.
+typedef struct { double tau, k, time, slowness, per_gamma; } $_span_;
 
 // The stage that takes this fraction of a step once so much of it is done.
 CIDG_INLINE_ $_span_ $_stage_(double time, double step, double k, double done, double fraction) {
-    const $_span_ span = {step * fraction, k, fma(step, done + 0.5 * fraction, time), @SLOWNESS@};
+    const $_span_ span = {step * fraction, k, fma(step, done + 0.5 * fraction, time), @SLOWNESS@, 1.0};
     return span;
 }
 //? CENTRE

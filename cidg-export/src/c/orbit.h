@@ -66,7 +66,7 @@ CIDG_RARE_ void $_try_(const $_equation_ *equation, $_trial_ *trial) {
 //? SWELLS
     // The kernel's unknown suits no large change of gamma. So it is asked about a slow particle of gamma
     // times the mass: for its update, and for the trend of w, by which a change of gamma corrects that.
-    const $_span_ slow = {span.tau, span.k / gamma, span.time, 0.0};
+    const $_span_ slow = {span.tau, span.k / gamma, span.time, 0.0, 1.0};
     const double rest[3] = {0.0, 0.0, 0.0}, rate = span.slowness * span.slowness / $_gamma_($_dot_(last, last));
     double slow_v[3], slow_u[3], update[3];
     for (int i = 0; i < 3; i++) slow_v[i] = v[i] / gamma, slow_u[i] = u[i] / gamma, w[i] = slow_v[i] + slow_u[i];
@@ -123,6 +123,10 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
 //? else
     double guess[3] = {0.0, 0.0, 0.0}, done = 0.0;
 //? end
+//? SWELLS
+    const double square = fma(@SLOWNESS@ * @SLOWNESS@, $_dot_(s->@HELD@, s->@HELD@), 1.0);
+    double per_gamma = sqrt(square) * (1.0 / square);
+//? end
     for (int stage = 0; stage < @STAGES@; done += fractions[stage++]) {
         const $_span_ span = $_stage_(s->time, step, k, done, fractions[stage]);
         const double *x = s->position, *v = s->@HELD@;
@@ -144,7 +148,13 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
 //? else
         $_solver_ solver;
         $_begin_(&solver, guess, $_size_(v, 3), @MAX_ITERATIONS@);
+//? SWELLS
+        const $_span_ given = {span.tau, span.k, span.time, span.slowness, per_gamma};
+        $_iterate_(p, x, v, given, is_forward[stage], &solver);
+        per_gamma /= fma(2.0, solver.swell, 1.0);
+//? else
         $_iterate_(p, x, v, span, is_forward[stage], &solver);
+//? end
         if (!solver.is_settled) return $$_NO_CONVERGENCE;
 //? !RELATIVISTIC
         solver.flight = span.tau;

@@ -1,6 +1,6 @@
 //! Solves a small system symbolically, block by block where it has structural zeros.
 
-use super::{Vector, cross, dot, unit};
+use super::{Vector, along, cross, dot, unit};
 use crate::graph::{AXES, Graph, Id, Stage};
 
 /// A linear block is solved at the first iteration, but for a rounding error that is the same in
@@ -13,7 +13,7 @@ const LINEAR_OVERSHOOT: f64 = 1.0 + 65536.0 * f64::EPSILON;
 pub fn solve(graph: &mut Graph, matrix: [Vector; 3], rhs: Vector) -> [[Id; 2]; 3] {
     let zero = graph.zero();
     let mut solution = [[zero; 2]; 3];
-    for block in blocks(matrix.map(|row| row.map(|entry| !graph.is_zero(entry)))) {
+    for block in blocks(graph, matrix) {
         let minus_solved = solution.map(|[numerator, factor]| {
             let component = graph.mul(numerator, factor);
             graph.neg(component)
@@ -51,10 +51,13 @@ pub struct RankOne {
     pub row: Vector,
 }
 
-/// [`solve`] for `matrix` + k a sᵀ, which would have none of the blocks of `matrix`. It returns d and k s · d.
+/// The correction d of a Newton step whose Jacobian is `matrix` + k a sᵀ, and k s · d.
 ///
-/// With y and z the solutions for `rhs` and a, Sherman and Morrison's formula is d = y − z p/q, where
-/// p = k s · y and q = 1 + k s · z. Then k s · d is p/q.
+/// The sum would have none of the blocks of `matrix`. But with y and z the solutions for `rhs` and a, Sherman
+/// and Morrison's formula is d = y − z p/q, where p = k s · y and q = 1 + k s · z.
+///
+/// The step takes d off a as well, which adds a term of second order. Where `matrix` is near 1, that is
+/// allowed for by a − 2 `rhs` in place of a, and z + `rhs` in place of the last z. It saves an iteration.
 pub fn solve_updated(
     graph: &mut Graph,
     matrix: [Vector; 3],
@@ -65,6 +68,8 @@ pub fn solve_updated(
     if graph.is_zero(weight) {
         return (plain, weight);
     }
+    let minus_two = graph.constant(-2.0);
+    let column = along(graph, column, minus_two, rhs);
     let response = solve(graph, matrix, column);
     // p and q are taken times every determinant, so that no division waits for another. y and z have
     // the same factors.
@@ -78,12 +83,21 @@ pub fn solve_updated(
         common = graph.mul(common, determinant);
     }
     let (p, q) = (graph.named(p, "overlap"), graph.named(q, "det_updated"));
-    let (minus_p, per_q) = (graph.neg(p), graph.recip(q));
-    let solution = [0, 1, 2].map(|i| {
-        let ([y, factor], [z, _]) = (plain[i], response[i]);
-        [graph.sum_of_products([q, y], [minus_p, z]), graph.mul(factor, per_q)]
-    });
-    (solution, graph.mul(p, per_q))
+    let share = graph.div(p, q);
+    let share = graph.named(share, "share");
+    let minus_share = graph.neg(share);
+    let mut solution = plain;
+    for block in blocks(graph, matrix) {
+        // Over the determinant this is about 1, but fades with a strong rotation, where `rhs` is far from d.
+        let diagonal =
+            block.iter().fold(graph.one(), |product, &i| graph.mul(product, matrix[i][i]));
+        for i in block {
+            let ([y, factor], [z, _]) = (plain[i], response[i]);
+            let z = graph.mul_add(rhs[i], diagonal, z);
+            solution[i] = [graph.mul_add(minus_share, z, y), factor];
+        }
+    }
+    (solution, share)
 }
 
 /// `vector` · `solution`. Each factor comes last, since it is a reciprocal that is ready last.
@@ -129,7 +143,8 @@ pub fn solve_bordered(graph: &mut Graph, matrix: [[Id; 4]; 4], rhs: [Id; 4]) -> 
 }
 
 /// The groups of unknowns that must be solved together, each after those that it depends on.
-fn blocks(mut needs: [[bool; 3]; 3]) -> Vec<Vec<usize>> {
+fn blocks(graph: &Graph, matrix: [Vector; 3]) -> Vec<Vec<usize>> {
+    let mut needs = matrix.map(|row| row.map(|entry| !graph.is_zero(entry)));
     for via in 0..3 {
         needs[via][via] = true;
         needs = needs.map(|row| [0, 1, 2].map(|j| row[j] || (row[via] && needs[via][j])));

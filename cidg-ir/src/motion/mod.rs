@@ -38,24 +38,34 @@ impl Motion {
 }
 
 /// The argument that describes a stage of length τ, whose fields are all taken at one time.
+#[derive(Clone, Copy)]
 struct Span {
     tau: Id,
     k: Id,
     time: Id,
     /// 1/c.
     slowness: Id,
+    /// 1/γ₀, which only a stage that swells is given.
+    per_gamma: Id,
     is_relativistic: bool,
 }
 
 impl Span {
     fn new(graph: &mut Graph, Motion { is_relativistic, .. }: Motion) -> Self {
-        let [tau, k, slowness] = inputs(graph, ["tau", "k", "slowness"], Stage::Start);
-        Self { tau, k, time: time(graph), slowness, is_relativistic }
+        let [tau, k, slowness, per_gamma] =
+            inputs(graph, ["tau", "k", "slowness", "per_gamma"], Stage::Start);
+        Self { tau, k, time: time(graph), slowness, per_gamma, is_relativistic }
     }
 
     fn argument(&self) -> Tree {
-        let Self { tau, k, time, slowness, .. } = *self;
-        let fields = [("tau", tau), ("k", k), ("time", time), ("slowness", slowness)];
+        let Self { tau, k, time, slowness, per_gamma, .. } = *self;
+        let fields = [
+            ("tau", tau),
+            ("k", k),
+            ("time", time),
+            ("slowness", slowness),
+            ("per_gamma", per_gamma),
+        ];
         Tree::Struct("Span", fields.map(|(name, id)| (name, Tree::Leaf(id))).into())
     }
 

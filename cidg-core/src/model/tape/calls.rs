@@ -13,13 +13,13 @@ fn point<L: Lane>([x, y, z]: [L; 3], time: L) -> [L; 4] {
 }
 
 #[inline(always)]
-fn orbit<L: Lane>([x, y, z]: [L; 3], [vx, vy, vz]: [L; 3], span: Span<L>) -> [L; 10] {
-    [x, y, z, vx, vy, vz, span.tau, span.k, span.time, span.slowness]
+fn orbit<L: Lane>([x, y, z]: [L; 3], [vx, vy, vz]: [L; 3], span: Span<L>) -> [L; 11] {
+    [x, y, z, vx, vy, vz, span.tau, span.k, span.time, span.slowness, span.per_gamma]
 }
 
 #[inline(always)]
-fn centre<L: Lane>([x, y, z]: [L; 3], [u, mu]: [L; 2], span: Span<L>) -> [L; 9] {
-    [x, y, z, u, mu, span.tau, span.k, span.time, span.slowness]
+fn centre<L: Lane>([x, y, z]: [L; 3], [u, mu]: [L; 2], span: Span<L>) -> [L; 10] {
+    [x, y, z, u, mu, span.tau, span.k, span.time, span.slowness, span.per_gamma]
 }
 
 #[inline(always)]
@@ -40,7 +40,7 @@ impl Tape {
     fn orbit_iteration<L: Lane>(
         &self,
         entry: Entry,
-        arguments: [L; 10],
+        arguments: [L; 11],
     ) -> impl Fn([L; 3]) -> Newton<L> {
         let machine = self.start(entry, &arguments);
         iteration(
@@ -56,7 +56,7 @@ impl Tape {
     fn centre_iteration<L: Lane>(
         &self,
         entry: Entry,
-        arguments: [L; 9],
+        arguments: [L; 10],
     ) -> impl Fn([L; 4]) -> (CentreNewton<L>, [L; 4]) {
         let machine = self.start(entry, &arguments);
         iteration(

@@ -6,6 +6,7 @@ use super::{Log, Reach, Scheme, boris, newton, norm};
 use crate::model::fields::Fields;
 use crate::model::kernel::{Kernel, Span, Sweep, Traits, newton_at, with_iteration};
 use crate::numbers::lane::{Lane, Mask, Portable};
+use crate::numbers::support::{recip, recip_sqrt};
 use crate::stepping::error::Fault;
 use crate::stepping::particles::Particles;
 use crate::stepping::state::State;
@@ -26,7 +27,7 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
         self,
         kernel: &K,
         particles: &Particles<L>,
-        span: Span<L>,
+        mut span: Span<L>,
         log: &mut Log<L>,
     ) -> (Particles<L>, L::Mask) {
         let (mut particles, mut done) = (*particles, 0.0);
@@ -44,6 +45,10 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
             return (particles, converged);
         }
         let mut guess = [L::of(0.0); 3];
+        if traits.swells {
+            let square = span.gamma_squared(particles.velocity());
+            span.per_gamma = recip_sqrt(square.sqrt(), recip(square));
+        }
         for (index, &(sweep, fraction)) in self.0.iter().enumerate() {
             let stage = span.stage(done, fraction);
             let (x, v) = (particles.position(), particles.velocity());
@@ -65,6 +70,10 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
             };
             if let Some((_, next)) = self.0.get(index + 1) {
                 guess = solution.extrapolate(next / fraction);
+                if traits.swells {
+                    span.per_gamma =
+                        span.per_gamma / L::of(2.0).mul_add(solution.swell, L::of(1.0));
+                }
             }
             (converged, done) = (converged & solved, done + fraction);
         }

@@ -3,8 +3,10 @@
 //! With relativity `v` is the proper velocity. Without it γ is the constant 1, which the graph drops.
 
 mod relativity;
+mod rotation;
 
 use self::relativity::Swell;
+use self::rotation::Rotation;
 use super::{BACKWARD, FORWARD, Motion, Routine, Span, Tree, half, updated};
 use crate::calculus::{
     Purpose, Vector, along, cross, difference, discrete_gradient, dot, dot_solution, evaluate,
@@ -61,6 +63,7 @@ pub(super) fn routines(graph: &mut Graph, fields: &Fields, motion: Motion) -> Ve
 }
 
 /// The arguments of a step of length τ, and what all methods derive from them.
+#[derive(Clone, Copy)]
 struct Step {
     position: Vector,
     velocity: Vector,
@@ -84,6 +87,20 @@ struct Pace {
     growth: Vector,
 }
 
+impl Pace {
+    fn steady(graph: &mut Graph, tau: Id, per_gamma: Id) -> Self {
+        let half_tau = half(graph, tau);
+        let [flight, half_flight] = [tau, half_tau].map(|time| graph.mul(time, per_gamma));
+        Self {
+            per_gamma,
+            flight: graph.named(flight, "flight0"),
+            half_flight: graph.named(half_flight, "half_flight0"),
+            gain: graph.zero(),
+            growth: [graph.zero(); 3],
+        }
+    }
+}
+
 impl Step {
     fn new(graph: &mut Graph, motion: Motion) -> Self {
         let span = Span::new(graph, motion);
@@ -93,20 +110,8 @@ impl Step {
         let velocity = inputs(graph, ["vx", "vy", "vz"], Stage::Start);
         graph.named(half_tau, "half_tau");
         let gamma = span.gamma(graph, velocity);
-        let (per_gamma, zero) = (graph.recip(gamma), graph.zero());
-        // Everything waits for γ, so it is the last factor: 1/γ² is there sooner.
-        let per_square = graph.power(per_gamma, 2);
-        let [flight, half_flight] = [span.tau, half_tau].map(|time| {
-            let early = graph.mul(time, per_square);
-            graph.mul(early, gamma)
-        });
-        let coasting = Pace {
-            per_gamma,
-            flight: graph.named(flight, "flight0"),
-            half_flight: graph.named(half_flight, "half_flight0"),
-            gain: zero,
-            growth: [zero; 3],
-        };
+        let per_gamma = graph.recip(gamma);
+        let coasting = Pace::steady(graph, span.tau, per_gamma);
         let (kick, gamma) = (graph.named(kick, "kick"), graph.named(gamma, "gamma0"));
         Self { position, velocity, span, kick, gamma, coasting }
     }
@@ -186,7 +191,7 @@ impl Step {
 
     /// F(u) = u − (k τ / 2) (w/Γ × B + E − G) with w = v + u, its Jacobian, and the Newton update.
     fn newton(
-        &self,
+        mut self,
         graph: &mut Graph,
         model: &Fields,
         kind: &Kind,
@@ -194,13 +199,18 @@ impl Step {
     ) -> Routine {
         let &Kind { name, summary, at_boris_point, .. } = kind;
         let u = inputs(graph, ["ux", "uy", "uz"], Stage::Iteration);
-        let has_growth = gamma_changes && at_boris_point;
+        let (has_growth, swells) =
+            (gamma_changes && at_boris_point, gamma_changes && !at_boris_point);
+        if swells {
+            // The stage before knows γ₀ long before a root could give it.
+            self.coasting = Pace::steady(graph, self.span.tau, self.span.per_gamma);
+        }
         let pace = if has_growth { self.pace(graph, u) } else { self.coasting };
         let mut equation = self.equation(graph, model, kind, u, pace);
         let mut swell = Swell::none(graph);
         if has_growth {
             self.add_growth(graph, &mut equation, pace);
-        } else if gamma_changes {
+        } else if swells {
             swell = self.add_swell(graph, &mut equation);
         }
         let columns = [0, 1, 2].map(|j| {
@@ -278,7 +288,8 @@ impl Step {
         let kicked = scaled(graph, turning, w);
         let kicked = name_vector(graph, kicked, "kick_w", "");
         let uphill = difference(graph, gradient, electric);
-        let (turn, push) = (cross(graph, field, kicked), scaled(graph, self.kick, uphill));
+        let rotation = Rotation::new(graph, turning, field, shear);
+        let (turn, push) = (rotation.of(graph, w), scaled(graph, self.kick, uphill));
         let force = sum(graph, turn, push);
         let residual = sum(graph, u, force);
 
@@ -288,9 +299,8 @@ impl Step {
         let give = graph.scale(-0.5, stiffness);
         let effects = [0, 1, 2].map(|j| {
             let unit = unit(graph, j);
-            let kicked_unit = scaled(graph, turning, unit);
             vec![
-                cross(graph, field, kicked_unit),
+                rotation.of(graph, unit),
                 cross(graph, shear.map(|row| row[j]), lever),
                 scaled(graph, stiffness, curvature.map(|row| row[j])),
                 scaled(graph, give, strain.map(|row| row[j])),

@@ -89,11 +89,8 @@ impl Step {
             let moved = graph.sum(stiff, strained);
             graph.sum(uphill[j], moved)
         });
-        // With w − F for w, the update is that of F e^(−σ). That is nearly linear, and saves an iteration.
-        let ahead = difference(graph, w, equation.residual);
-        let [column, row] = [(ahead, "ahead_"), (slopes, "dwork_du")]
-            .map(|(vector, name)| name_vector(graph, vector, name, ""));
-        Swell { value, update: RankOne { weight: rate, column, row } }
+        let row = name_vector(graph, slopes, "dwork_du", "");
+        Swell { value, update: RankOne { weight: rate, column: w, row } }
     }
 }
 
