@@ -119,13 +119,13 @@ pub(super) fn describe(problem: &mut dyn AnyProblem) -> io::Result<()> {
             }
         }
     }
-    let is_timed = problem.model().cidg_kernel().field_traits().timed;
+    let is_timed = || problem.model().cidg_kernel().field_traits().timed;
     match defaults.step {
         Step::Size(size) => sheet.add("step size", exact(size)),
         Step::GyroFraction(part) if defaults.follows_centres => {
             sheet.add("step size", format!("{part} periods of the centre's motion"))
         }
-        Step::GyroFraction(part) if is_timed => sheet.add(
+        Step::GyroFraction(part) if is_timed() => sheet.add(
             "step size",
             format!("{part} periods of the gyration or of the fields, whichever is shorter"),
         ),
