@@ -9,7 +9,7 @@ mod vectors;
 
 use std::collections::HashMap;
 
-pub use solve::{RankOne, dot_solution, solve, solve_bordered, solve_updated};
+pub(crate) use solve::{blocks, dot_block, dot_solution, factors, solve, solve_bordered};
 pub use vectors::{Vector, along, cross, difference, dot, scaled, sum, unit};
 
 use crate::graph::{AXES, Graph, Id, Images, Op, Stage, TIME};

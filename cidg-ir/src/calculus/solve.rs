@@ -1,6 +1,6 @@
 //! Solves a small system symbolically, block by block where it has structural zeros.
 
-use super::{Vector, along, cross, dot, unit};
+use super::{Vector, cross, dot, unit};
 use crate::graph::{AXES, Graph, Id, Stage};
 
 /// A linear block is solved at the first iteration, but for a rounding error that is the same in
@@ -44,62 +44,6 @@ pub fn solve(graph: &mut Graph, matrix: [Vector; 3], rhs: Vector) -> [[Id; 2]; 3
     solution
 }
 
-/// The matrix k a sᵀ, from a `weight` k, a `column` a and a `row` s.
-pub struct RankOne {
-    pub weight: Id,
-    pub column: Vector,
-    pub row: Vector,
-}
-
-/// The correction d of a Newton step whose Jacobian is `matrix` + k a sᵀ, and k s · d.
-///
-/// The sum would have none of the blocks of `matrix`. But with y and z the solutions for `rhs` and a, Sherman
-/// and Morrison's formula is d = y − z p/q, where p = k s · y and q = 1 + k s · z.
-///
-/// The step takes d off a as well, which adds a term of second order. Where `matrix` is near 1, that is
-/// allowed for by a − 2 `rhs` in place of a, and z + `rhs` in place of the last z. It saves an iteration.
-pub fn solve_updated(
-    graph: &mut Graph,
-    matrix: [Vector; 3],
-    RankOne { weight, column, row }: RankOne,
-    rhs: Vector,
-) -> ([[Id; 2]; 3], Id) {
-    let plain = solve(graph, matrix, rhs);
-    if graph.is_zero(weight) {
-        return (plain, weight);
-    }
-    let minus_two = graph.constant(-2.0);
-    let column = along(graph, column, minus_two, rhs);
-    let response = solve(graph, matrix, column);
-    // p and q are taken times every determinant, so that no division waits for another. y and z have
-    // the same factors.
-    let (mut common, mut p, mut q) = (graph.one(), graph.zero(), graph.one());
-    for factor in factors(plain) {
-        let (determinant, weighted) = (graph.recip(factor), graph.mul(weight, common));
-        for (total, solution) in [(&mut p, plain), (&mut q, response)] {
-            let part = dot_block(graph, row, solution, factor);
-            *total = graph.sum_of_products([*total, determinant], [weighted, part]);
-        }
-        common = graph.mul(common, determinant);
-    }
-    let (p, q) = (graph.named(p, "overlap"), graph.named(q, "det_updated"));
-    let share = graph.div(p, q);
-    let share = graph.named(share, "share");
-    let minus_share = graph.neg(share);
-    let mut solution = plain;
-    for block in blocks(graph, matrix) {
-        // Over the determinant this is about 1, but fades with a strong rotation, where `rhs` is far from d.
-        let diagonal =
-            block.iter().fold(graph.one(), |product, &i| graph.mul(product, matrix[i][i]));
-        for i in block {
-            let ([y, factor], [z, _]) = (plain[i], response[i]);
-            let z = graph.mul_add(rhs[i], diagonal, z);
-            solution[i] = [graph.mul_add(minus_share, z, y), factor];
-        }
-    }
-    (solution, share)
-}
-
 /// `vector` · `solution`. Each factor comes last, since it is a reciprocal that is ready last.
 pub fn dot_solution(graph: &mut Graph, vector: Vector, solution: [[Id; 2]; 3]) -> Id {
     let factors = factors(solution);
@@ -108,7 +52,7 @@ pub fn dot_solution(graph: &mut Graph, vector: Vector, solution: [[Id; 2]; 3]) -
 }
 
 /// The factor of each block.
-fn factors(solution: [[Id; 2]; 3]) -> Vec<Id> {
+pub fn factors(solution: [[Id; 2]; 3]) -> Vec<Id> {
     let mut factors = solution.map(|[_, factor]| factor).to_vec();
     factors.sort();
     factors.dedup();
@@ -116,7 +60,7 @@ fn factors(solution: [[Id; 2]; 3]) -> Vec<Id> {
 }
 
 /// `vector` · the numerators of the block that has this `factor`.
-fn dot_block(graph: &mut Graph, vector: Vector, solution: [[Id; 2]; 3], factor: Id) -> Id {
+pub fn dot_block(graph: &mut Graph, vector: Vector, solution: [[Id; 2]; 3], factor: Id) -> Id {
     let zero = graph.zero();
     dot(
         graph,
@@ -143,7 +87,7 @@ pub fn solve_bordered(graph: &mut Graph, matrix: [[Id; 4]; 4], rhs: [Id; 4]) -> 
 }
 
 /// The groups of unknowns that must be solved together, each after those that it depends on.
-fn blocks(graph: &Graph, matrix: [Vector; 3]) -> Vec<Vec<usize>> {
+pub fn blocks(graph: &Graph, matrix: [Vector; 3]) -> Vec<Vec<usize>> {
     let mut needs = matrix.map(|row| row.map(|entry| !graph.is_zero(entry)));
     for via in 0..3 {
         needs[via][via] = true;

@@ -10,7 +10,7 @@ use self::rotation::Rotation;
 use super::{BACKWARD, FORWARD, Motion, Routine, Span, Tree, half, updated};
 use crate::calculus::{
     Purpose, Vector, along, cross, difference, discrete_gradient, dot, dot_solution, evaluate,
-    inputs, jacobian, name_vector, scaled, solve, solve_updated, sum, unit,
+    inputs, jacobian, name_vector, scaled, solve, sum, unit,
 };
 use crate::definition::Fields;
 use crate::graph::{AXES, Graph, Id, Stage};
@@ -226,7 +226,7 @@ impl Step {
         }
 
         let residual = name_vector(graph, equation.residual, "f", "");
-        let (correction, excess) = solve_updated(graph, matrix, swell.update, residual);
+        let (correction, excess) = swell.solve(graph, matrix, residual);
         let turned = solve(graph, matrix, u);
         let trend = [0, 1, 2].map(|axis| {
             let ([numerator, factor], minus_u) = (turned[axis], graph.neg(u[axis]));

@@ -8,8 +8,8 @@
 
 use super::{Equation, Pace, Step, total};
 use crate::calculus::{
-    Purpose, RankOne, Vector, along, chained, cross, difference, dot, name_vector, scaled, sum,
-    unit,
+    Purpose, Vector, along, blocks, chained, cross, difference, dot, dot_block, factors,
+    name_vector, scaled, solve, sum, unit,
 };
 use crate::graph::{Graph, Id};
 
@@ -90,19 +90,70 @@ impl Step {
             graph.sum(uphill[j], moved)
         });
         let row = name_vector(graph, slopes, "dwork_du", "");
-        Swell { value, update: RankOne { weight: rate, column: w, row } }
+        Swell { value, rate, w, row }
     }
 }
 
-/// σ, and what its derivatives add to the matrix of a Newton update.
+/// σ, whose derivatives add `rate` `w` `row`ᵀ to the Jacobian.
 pub(super) struct Swell {
     pub value: Id,
-    pub update: RankOne,
+    rate: Id,
+    w: Vector,
+    row: Vector,
 }
 
 impl Swell {
     pub fn none(graph: &mut Graph) -> Self {
         let zero = graph.zero();
-        Self { value: zero, update: RankOne { weight: zero, column: [zero; 3], row: [zero; 3] } }
+        Self { value: zero, rate: zero, w: [zero; 3], row: [zero; 3] }
+    }
+
+    /// The correction d of a Newton step, and what that takes off σ. `matrix` is the rest of the Jacobian.
+    ///
+    /// The whole would have none of its blocks. But with y and z its solutions for F and w, Sherman and
+    /// Morrison's formula is d = y − z p/q, where p = `rate` `row` · y and q = 1 + `rate` `row` · z.
+    ///
+    /// The step takes d off w as well, which adds a term of second order. Where `matrix` is near 1, that is
+    /// allowed for by w − 2 F in place of w, and z + F in place of the last z. It saves an iteration.
+    pub fn solve(
+        &self,
+        graph: &mut Graph,
+        matrix: [Vector; 3],
+        residual: Vector,
+    ) -> ([[Id; 2]; 3], Id) {
+        let (&Self { rate, w, row, .. }, plain) = (self, solve(graph, matrix, residual));
+        if graph.is_zero(rate) {
+            return (plain, rate);
+        }
+        let minus_two = graph.constant(-2.0);
+        let column = along(graph, w, minus_two, residual);
+        let response = solve(graph, matrix, column);
+        // p and q are taken times every determinant, so that no division waits for another. y and z have
+        // the same factors.
+        let (mut common, mut p, mut q) = (graph.one(), graph.zero(), graph.one());
+        for factor in factors(plain) {
+            let (determinant, weighted) = (graph.recip(factor), graph.mul(rate, common));
+            for (total, solution) in [(&mut p, plain), (&mut q, response)] {
+                let part = dot_block(graph, row, solution, factor);
+                *total = graph.sum_of_products([*total, determinant], [weighted, part]);
+            }
+            common = graph.mul(common, determinant);
+        }
+        let (p, q) = (graph.named(p, "overlap"), graph.named(q, "det_updated"));
+        let share = graph.div(p, q);
+        let share = graph.named(share, "share");
+        let minus_share = graph.neg(share);
+        let mut solution = plain;
+        for block in blocks(graph, matrix) {
+            // Over the determinant this is about 1, but fades with a strong rotation, where F is far from d.
+            let diagonal =
+                block.iter().fold(graph.one(), |product, &i| graph.mul(product, matrix[i][i]));
+            for i in block {
+                let ([y, factor], [z, _]) = (plain[i], response[i]);
+                let z = graph.mul_add(residual[i], diagonal, z);
+                solution[i] = [graph.mul_add(minus_share, z, y), factor];
+            }
+        }
+        (solution, share)
     }
 }
