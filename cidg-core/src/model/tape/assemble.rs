@@ -83,6 +83,8 @@ impl Routine {
             [once, each].map(|instructions| registers.assign(&instructions));
         let inner =
             |task: &Task| if let Task::Totals { body, .. } = task { body.registers } else { 0 };
+        let results: Vec<u32> = results.iter().map(|&value| registers.places[value]).collect();
+        assert!(results.iter().all(|&place| place < registers.count), "a result has no register");
         Self {
             presets: presets.into_iter().map(|(_, preset)| preset).collect(),
             own_registers: registers.count as usize,
@@ -90,7 +92,7 @@ impl Routine {
             tasks,
             once,
             each_iteration,
-            results: results.iter().map(|&value| registers.places[value]).collect(),
+            results,
         }
     }
 }
@@ -251,6 +253,7 @@ impl Draft {
 
 /// Gives values their registers, and reuses each after its last reader so that all stay in the cache.
 struct Registers {
+    /// `u32::MAX` until the value is computed.
     places: Vec<u32>,
     is_kept: Vec<bool>,
     free: Vec<u32>,
@@ -260,7 +263,7 @@ struct Registers {
 impl Registers {
     fn new(values: usize, fixed: &[Value]) -> Self {
         let mut registers = Self {
-            places: vec![0; values],
+            places: vec![u32::MAX; values],
             is_kept: vec![false; values],
             free: Vec::new(),
             count: 0,

@@ -58,13 +58,12 @@ impl<'a, L: Lane> Machine<'a, L> {
     /// The results from the `first` on.
     #[inline(always)]
     pub fn vector<const N: usize>(&self, first: usize) -> [L; N] {
-        let (mut memory, mut vector) = (self.memory.borrow_mut(), [L::of(f64::NAN); N]);
+        let (mut memory, mut vector) = (self.memory.borrow_mut(), [L::of(0.0); N]);
         let registers = memory.numbers();
+        let last = (registers.len() / L::WIDTH).checked_sub(1).expect("a result has a register");
         for (component, &place) in vector.iter_mut().zip(&self.routine.results[first..first + N]) {
-            // This always holds. The check in `load` would stay even where nobody uses the result.
-            if (place as usize) < registers.len() / L::WIDTH {
-                *component = load(registers, place);
-            }
+            // `Routine::new` has checked the place. A check here would stay even for a result that is not used.
+            *component = load(registers, last.min(place as usize) as u32);
         }
         vector
     }
