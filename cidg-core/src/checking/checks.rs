@@ -232,13 +232,26 @@ impl Checker<'_> {
         (0..3).try_for_each(|axis| self.long_legs(at, Vector3::ith(axis, 0.01)))
     }
 
+    /// The curl of a jump in A is a sheet of B, which no kernel has.
     fn jumps(&mut self, line: [Point; 2], typical: f64) {
         if self.report.jump.is_none() && self.subject.written_vector_potential(line[0]).is_some() {
             let written = |at| self.subject.written_vector_potential(at).unwrap_or_default();
             let largest =
                 line.iter().fold(typical, |largest, &end| written(end).amax().max(largest));
-            self.report.jump = jumps::find(&written, line, largest);
+            // A jump of the component along the line has no curl on a face across the line.
+            let along = (line[1] - line[0]).try_normalize(0.0).unwrap_or_default();
+            self.report.jump = jumps::find(&|at| written(at).cross(&along), line, largest);
         }
+    }
+
+    /// Whether U jumps on the way to some corner of the box between two points, where G walks.
+    pub fn meets_jump(&self, from: Point, to: Point) -> bool {
+        let written = |at| Vector3::ith(0, self.subject.written_potential(at));
+        (1..8_u32).any(|moved| {
+            let corner = Point::from_fn(|i, _| if moved >> i & 1 == 1 { to[i] } else { from[i] });
+            let largest = written(from).amax().max(self.typical_potential);
+            jumps::find(&written, [from, corner], largest).is_some()
+        })
     }
 
     /// U, ∇U and B.

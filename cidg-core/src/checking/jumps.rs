@@ -1,24 +1,21 @@
-//! Looks for a jump in a vector potential. Its curl there is a sheet of B, which no kernel has.
+//! Looks for a jump of a function along a line.
 
 use nalgebra::Vector3;
 
 /// A change below this share of the largest value may be round-off.
 const LEAST: f64 = 1e-6;
 
-/// A point between `from` and `to` at which `function` jumps across that line, if one stands out.
-///
-/// A jump of the component along the line is left alone: on a face across the line it has no curl.
+/// A point between `from` and `to` at which `function` jumps, if one stands out.
 pub(super) fn find(
     function: &dyn Fn(Vector3<f64>) -> Vector3<f64>,
     [mut from, mut to]: [Vector3<f64>; 2],
     largest: f64,
 ) -> Option<Vector3<f64>> {
-    let along = (to - from).try_normalize(0.0)?;
     // What a straight line does not explain, so that a steep slope hides no jump.
     let bend = |a: Vector3<f64>, b: Vector3<f64>| {
-        (function(a) + function(b) - 2.0 * function(0.5 * (a + b))).cross(&along).norm()
+        (function(a) + function(b) - 2.0 * function(0.5 * (a + b))).norm()
     };
-    let change = |a, b| (function(b) - function(a)).cross(&along).norm();
+    let change = |a, b| (function(b) - function(a)).norm();
     let mut earlier = 0.0;
     for halving in 0..44 {
         let middle = 0.5 * (from + to);

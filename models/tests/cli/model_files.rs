@@ -42,6 +42,22 @@ fn a_file_is_listed_shown_and_verified() {
 }
 
 #[test]
+fn several_roots_beside_a_jump_do_not_fail_a_verification() {
+    let folder = folder();
+    for potential in ["0.1 * if(z * y > -0.123, z, y)", "0.05 * phi", "if(x + y + z > 0.2, 0.1, 0)"]
+    {
+        folder.write(
+            "jump.toml",
+            &format!("potential = \"{potential}\"\nmagnetic_field = [0, 0, 3]"),
+        );
+        for motion in ["", " --light-speed 2"] {
+            let report = folder.run(&format!("verify jump.toml{motion}")).stdout;
+            assert!(report.starts_with("jump.toml: passed"), "{potential}{motion}: {report}");
+        }
+    }
+}
+
+#[test]
 fn an_error_in_a_file_is_underlined() {
     let folder = folder();
     folder.write("drift.toml", &DRIFT.replace("strength / R", "strenght / R"));
