@@ -6,7 +6,7 @@ use std::sync::Weak;
 use crate::catalogue::Catalogue;
 use crate::description::{ABI_VERSION, Description};
 use crate::recipe::Build;
-use crate::{entry, portrait};
+use crate::{entry, portray};
 
 impl Description {
     /// Describes a model. Its name and those of its parameters end in NUL.
@@ -45,8 +45,8 @@ impl Description {
             advance_with: entry::advance_with,
             energy_with: entry::energy_with,
             fields_at: entry::fields_at,
-            portray: portrait::portray,
-            as_written: portrait::as_written,
+            portray: portray::portray,
+            as_written: portray::as_written,
             record: crate::recording::record,
             catalogue,
             this,

@@ -18,9 +18,11 @@ mod export;
 mod extras;
 mod float_environment;
 mod handle;
+mod imported;
 mod load;
 mod parameter;
 mod portrait;
+mod portray;
 mod recipe;
 mod recording;
 mod shuffle;
@@ -39,10 +41,10 @@ pub use description::Description;
 #[doc(hidden)]
 pub use float_environment::with_default_settings;
 #[doc(hidden)]
+pub use imported::Imported;
+#[doc(hidden)]
 pub use load::{load, unload};
 #[doc(hidden)]
 pub use parameter::Finite;
-#[doc(hidden)]
-pub use portrait::Imported;
 #[doc(hidden)]
 pub use recipe::Recipe;

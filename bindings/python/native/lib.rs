@@ -3,6 +3,7 @@
 //! Python checks types and shapes, and owns the arrays. All work is done here, without the GIL.
 
 mod advance;
+mod calls;
 #[path = "../../../models/src/command/mod.rs"]
 mod command;
 mod failure;

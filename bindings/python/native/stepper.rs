@@ -3,29 +3,19 @@
 use std::sync::OnceLock;
 
 use cidg::__private::{AnyMethod, Run, UnknownMethod};
-use cidg::CHeader;
 use cidg::cli::__private::{
     self as cli, AnyProblem, Charge, MotionArgs, RunArgs, Setup, SpeciesArgs,
 };
 use cidg_ffi::Client;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyReadwriteArray4};
 use pyo3::prelude::*;
 
-use crate::advance::{Job, Motor};
 use crate::failure::{invalid, of_library, of_run};
 use crate::model::{Part, Term, once};
-use crate::particles::{Arrays, Casualty, Form, form_of};
-use crate::supervise::supervise;
-use crate::survey::DIAGNOSTICS;
-use crate::trace::{Course, Launch, Outcome};
-
-type Numbers<'py> = Bound<'py, PyArray1<f64>>;
-type Progress = Option<Py<PyAny>>;
 
 /// The keywords of `cidg.Stepper`.
-#[derive(FromPyObject)]
+#[derive(Default, FromPyObject)]
 #[pyo3(from_item_all)]
-struct Settings {
+pub struct Settings {
     method: String,
     step_size: Option<f64>,
     gyro_fraction: Option<f64>,
@@ -41,6 +31,10 @@ struct Settings {
 }
 
 impl Settings {
+    pub fn of_method(method: String) -> Self {
+        Self { method, threads: 1, ..Self::default() }
+    }
+
     /// All but the method.
     fn args(&self) -> PyResult<RunArgs> {
         let &Self {
@@ -65,18 +59,18 @@ impl Settings {
 
 #[pyclass(frozen, module = "cidg._native")]
 pub struct Stepper {
-    terms: Vec<Term>,
-    args: RunArgs,
+    pub terms: Vec<Term>,
+    pub args: RunArgs,
     /// A library may have compiled a degree of LIM that the tape lacks.
     method: Result<AnyMethod, UnknownMethod>,
-    threads: usize,
+    pub threads: usize,
     /// The charge, if the one term is a library whose compiled kernel takes these steps.
-    compiled: Option<Charge>,
+    pub compiled: Option<Charge>,
     setup: OnceLock<Setup>,
 }
 
 impl Stepper {
-    fn of(parts: &[&Part], changes: &[(String, f64)], settings: &Settings) -> PyResult<Self> {
+    pub fn of(parts: &[&Part], changes: &[(String, f64)], settings: &Settings) -> PyResult<Self> {
         let (args, mut compiled) = (settings.args()?, None);
         let terms = if let Some(library) = parts[0].library_of().filter(|_| parts.len() == 1) {
             let charge = cli::charge(Charge::Ratio(1.0), &args.species).map_err(of_run)?;
@@ -127,138 +121,5 @@ impl Stepper {
         } else {
             None
         }
-    }
-}
-
-#[pymethods]
-impl Stepper {
-    #[new]
-    fn new(
-        py: Python<'_>,
-        parts: Vec<Py<Part>>,
-        changes: Vec<(String, f64)>,
-        settings: Settings,
-    ) -> PyResult<Self> {
-        let parts: Vec<&Part> = parts.iter().map(Py::get).collect();
-        supervise(py, 0, None, |_| Self::of(&parts, &changes, &settings))
-    }
-
-    fn parameter(&self, name: &str) -> PyResult<Option<f64>> {
-        self.terms.iter().find_map(|term| term.value(name).transpose()).transpose()
-    }
-
-    fn notes(&self) -> Vec<String> {
-        self.terms
-            .iter()
-            .flat_map(
-                |term| if let Term::File(_, model) = term { model.notes() } else { Vec::new() },
-            )
-            .collect()
-    }
-
-    /// q/m, the form of its particles, whether it needs their time, and whether it is in SI units.
-    fn motion(&self) -> PyResult<(f64, Form, bool, bool)> {
-        let (charge, motion) = match self.compiled {
-            Some(charge) => (charge, Default::default()),
-            None => (self.setup()?.charge, self.setup()?.engine.run.motion),
-        };
-        Ok((charge.to_mass(), form_of(motion), motion.is_timed, charge.is_si()))
-    }
-
-    fn advance(
-        &self,
-        py: Python<'_>,
-        mut arrays: Arrays<'_>,
-        steps: (f64, u64, u64),
-        mut rows: PyReadwriteArray4<'_, f64>,
-        progress: Progress,
-    ) -> PyResult<Casualty> {
-        let (particles, rows, (step_size, steps, every)) =
-            (arrays.particles()?, rows.as_array_mut(), steps);
-        supervise(py, self.threads, progress, |watch| {
-            let motor = self.compiled().map_or_else(
-                || self.setup().map(|it| Motor::Own(&it.engine)),
-                |it| Ok(Motor::Library(it)),
-            )?;
-            Job { motor, step_size, steps, every, watch }.run(particles, rows)
-        })
-    }
-
-    fn launch(&self, py: Python<'_>, mut arrays: Arrays<'_>, launch: Launch) -> PyResult<Form> {
-        let particles = arrays.particles()?;
-        supervise(py, 1, None, |_| launch.fill(self, particles))
-    }
-
-    fn trace<'py>(
-        &self,
-        py: Python<'py>,
-        mut arrays: Arrays<'_>,
-        course: Course,
-        progress: Progress,
-    ) -> PyResult<Outcome<'py>> {
-        let particles = arrays.particles()?;
-        Ok(Outcome::new(
-            py,
-            supervise(py, self.threads, progress, |watch| course.run(self, particles, watch))?,
-        ))
-    }
-
-    fn energy<'py>(&self, py: Python<'py>, mut arrays: Arrays<'_>) -> PyResult<Numbers<'py>> {
-        let particles = arrays.particles()?;
-        Ok(supervise(py, 1, None, |watch| self.energies(&particles, watch))?.into_pyarray(py))
-    }
-
-    fn diagnostics<'py>(
-        &self,
-        py: Python<'py>,
-        mut arrays: Arrays<'_>,
-    ) -> PyResult<(Vec<&'static str>, Numbers<'py>)> {
-        let particles = arrays.particles()?;
-        Ok((
-            DIAGNOSTICS.into(),
-            supervise(py, 1, None, |watch| self.diagnose(&particles, watch))?.into_pyarray(py),
-        ))
-    }
-
-    fn fields<'py>(
-        &self,
-        py: Python<'py>,
-        points: PyReadonlyArray2<'_, f64>,
-        time: f64,
-    ) -> PyResult<(Numbers<'py>, [Numbers<'py>; 3])> {
-        let points = points.as_slice()?.as_chunks().0;
-        let (potential, vectors) =
-            supervise(py, 1, None, |watch| self.sample(points, time, watch))?;
-        Ok((
-            potential.into_pyarray(py),
-            vectors.map(|vectors| vectors.into_flattened().into_pyarray(py)),
-        ))
-    }
-
-    fn verify(&self, py: Python<'_>, region: Option<[[f64; 2]; 3]>) -> PyResult<(String, bool)> {
-        let region = region.map(|ranges| ranges.map(|[low, high]| low..=high));
-        supervise(py, 1, None, |_| {
-            cli::check(&*self.problem()?, &self.args.motion, region).map_err(of_run)
-        })
-    }
-
-    fn outline(&self, py: Python<'_>) -> PyResult<String> {
-        supervise(py, 1, None, |_| Ok(self.problem()?.outline()))
-    }
-
-    fn header<'py>(
-        &self,
-        py: Python<'py>,
-        name: &str,
-        holds_data: bool,
-    ) -> PyResult<(String, Numbers<'py>)> {
-        let (text, data) = supervise(py, 1, None, |_| {
-            let (model, motion) = (self.problem()?.model(), self.setup()?.engine.run.motion);
-            let mut header = CHeader::of_model(&model, self.args()?.steps.method, motion, name)
-                .map_err(invalid)?;
-            let data = if holds_data { Vec::new() } else { header.take_data() };
-            Ok((header.to_string(), data))
-        })?;
-        Ok((text, data.into_pyarray(py)))
     }
 }

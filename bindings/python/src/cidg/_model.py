@@ -6,21 +6,18 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _documents, _functions, _library, _native, _parts
+from . import _documents, _functions, _library, _native, _parts, _report
 from ._arguments import text
 from ._errors import ArgumentError, Caution
 from ._functions import Function
 from ._parts import Part
+from ._report import Report
 from ._sealed import Sealed
-
-if TYPE_CHECKING:
-    from ._report import Report
-    from ._stepper import Stepper
 
 FilePath = str | os.PathLike[str]
 
@@ -244,18 +241,14 @@ class Model(Sealed):
 
     def verify(self, region: ArrayLike | None = None) -> Report:
         """Checks the generated kernel against the model as written: see `Stepper.verify`."""
-        return self._stepper().verify(region)
+        return _report.verify(self._plain_stepper(), self._parts, region)
 
     def outline(self) -> str:
         """The mathematics for review: U, B, each difference quotient, and the operation counts."""
-        return self._stepper()._native.outline()
+        return self._plain_stepper().outline()
 
-    def _stepper(self) -> Stepper:
-        # A stepper has its model, so this cannot stand at the top.
-        from ._stepper import Stepper
-
-        has_rival_species = len(self._ready_made_parts()) > 1
-        return Stepper(self, charge_to_mass=1.0 if has_rival_species else None)
+    def _plain_stepper(self) -> _native.Stepper:
+        return _native.Stepper.plain([part.native for part in self._parts], self.methods[0])
 
     def __reduce__(self) -> tuple[Any, ...]:
         if len(self._parts) == 1 and self._parts[0].kind == "library":

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._arguments import Doubles
+from . import _native
+from ._arguments import Doubles, box
+from ._documents import document
 from ._functions import Function, call
+from ._parts import Part
 
 _POINTS = 32
 # A formula of another function is off by far more, and round-off by far less.
@@ -30,7 +34,30 @@ class Report:
         return self.text.rstrip()
 
 
-def compare(
+def verify(stepper: _native.Stepper, parts: Iterable[Part], region: ArrayLike | None) -> Report:
+    """Checks the kernel against the formulas, and those against the functions that they are of."""
+    ranges = box(region)
+    reports = [Report(*stepper.verify(ranges))]
+    for part in parts:
+        values = {name: stepper.parameter(name) for name in part.native.parameters()}
+        for role, (function, formulas) in part.functions.items():
+            reports.append(_compare(role, function, _evaluator(formulas, values), values, ranges))
+    return Report("".join(it.text.rstrip() + "\n" for it in reports), all(reports))
+
+
+def _evaluator(
+    formulas: Any, parameters: Mapping[str, float]
+) -> Callable[[Doubles, float], Doubles]:
+    """The values of one formula or of three, each as the potential of a model of its own."""
+    steppers = []
+    for formula in formulas if isinstance(formulas, list) else [formulas]:
+        text = document({"potential": formula, "parameters": parameters})
+        part = _native.Part.text("formulas", text, {})
+        steppers.append(_native.Stepper.plain([part], part.methods()[0]))
+    return lambda x, time: np.array([it.fields(x.reshape(1, 3), time)[0][0] for it in steppers])
+
+
+def _compare(
     role: str,
     function: Function,
     formula: Callable[[Doubles, float], Doubles],

@@ -412,15 +412,7 @@ class Stepper(Sealed):
         `region` is three pairs (low, high). Unless the model has its own, it is the cube from −1 to
         1.
         """
-        ranges = box(region)
-        reports = [Report(*self._native.verify(ranges))]
-        for part in self._model._parts:
-            values = {name: self.parameters[name] for name in part.native.parameters()}
-            for role, (function, formulas) in part.functions.items():
-                reports.append(
-                    _report.compare(role, function, _evaluator(formulas, values), values, ranges)
-                )
-        return Report("".join(it.text.rstrip() + "\n" for it in reports), all(reports))
+        return _report.verify(self._native, self._model._parts, region)
 
     def export(self, name: str, *, data: str | os.PathLike[str] | None = None) -> str:
         """This model, method and motion as one header for C, C++, CUDA and OpenCL.
@@ -465,12 +457,3 @@ def _check_one_species(model: Model) -> None:
         raise ArgumentError(
             f"the parts of {model.name} differ in q/m: give species or charge_to_mass"
         )
-
-
-def _evaluator(
-    formulas: Any, parameters: Mapping[str, float]
-) -> Callable[[Doubles, float], Doubles]:
-    """The values of one formula or of three, each as the potential of a model of its own."""
-    each = formulas if isinstance(formulas, list) else [formulas]
-    steppers = [Stepper(Model.from_formulas(potential=it, parameters=parameters)) for it in each]
-    return lambda x, time: np.array([it.fields(x, time).potential for it in steppers])

@@ -9,9 +9,9 @@ use syn::{BinOp, Expr, ExprBinary, ExprIf, ExprMatch, ExprReturn, Pat};
 
 use super::flow::{Flow, Stop, fail};
 use super::interpreter::Interpreter;
-use super::scope::{Condition, Variable};
+use super::scope::Condition;
 use super::syntax::unparenthesised;
-use super::value::Value;
+use super::value::{Value, Variable};
 use crate::graph::{Id, Op};
 
 /// How one side of a branch is entered.

@@ -10,15 +10,8 @@ use syn::{Expr, ExprClosure, parse_quote};
 use super::flow::{Flow, fail};
 use super::host::{Line, spelling};
 use super::interpreter::Interpreter;
-use super::scope::{Frame, Variable};
-use super::value::Value;
-
-pub(super) struct Closure {
-    syntax: ExprClosure,
-    /// The variables around it. Rust lets none that it reads change while it lives.
-    captured: Vec<Variable>,
-    is_inlined: Cell<bool>,
-}
+use super::scope::Frame;
+use super::value::{Closure, Value, Variable};
 
 impl Interpreter<'_> {
     pub(super) fn closure(&mut self, syntax: &ExprClosure) -> Flow<Value> {

@@ -5,11 +5,10 @@ use std::rc::Rc;
 
 use syn::{ImplItem, ImplItemConst, ImplItemFn, ItemImpl};
 
-use super::closure::Closure;
 use super::host::Host;
 use super::scope::Frame;
 use super::syntax::type_name;
-use super::value::Value;
+use super::value::{Closure, Value};
 use crate::graph::Graph;
 
 /// Runs the user's functions. Its methods are spread over this stage's modules.

@@ -9,19 +9,8 @@ use proc_macro2::Ident;
 use syn::Lifetime;
 
 use super::flow::{Flow, fail};
-use super::value::Value;
+use super::value::{Value, Variable};
 use crate::graph::Id;
-
-#[derive(Clone)]
-pub(super) struct Variable {
-    pub name: Ident,
-    pub value: Value,
-    pub mutable: bool,
-    /// Its host variable, if host code may change that in place, and the branches around that.
-    pub writable: Option<(Ident, usize)>,
-    /// Counts the changes, to tell which variables a branch has touched.
-    pub version: usize,
-}
 
 /// A branch that the current code is in.
 #[derive(Clone)]

@@ -1,10 +1,11 @@
 //! What an expression evaluates to.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
-use syn::Expr;
+use proc_macro2::Ident;
+use syn::{Expr, ExprClosure};
 
-use super::closure::Closure;
 use super::syntax::borrowed;
 use crate::graph::Id;
 
@@ -32,6 +33,24 @@ pub(super) enum Value {
     Host(Rc<Expr>),
     /// One that involves the position.
     Closure(Rc<Closure>),
+}
+
+#[derive(Clone)]
+pub(super) struct Variable {
+    pub name: Ident,
+    pub value: Value,
+    pub mutable: bool,
+    /// Its host variable, if host code may change that in place, and the branches around that.
+    pub writable: Option<(Ident, usize)>,
+    /// Counts the changes, to tell which variables a branch has touched.
+    pub version: usize,
+}
+
+pub(super) struct Closure {
+    pub syntax: ExprClosure,
+    /// The variables around it. Rust lets none that it reads change while it lives.
+    pub captured: Vec<Variable>,
+    pub is_inlined: Cell<bool>,
 }
 
 impl Value {
