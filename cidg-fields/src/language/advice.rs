@@ -109,3 +109,9 @@ pub fn arguments(name: &str, expected: &[&str], given: usize) -> String {
         (_, false) => format!("too few arguments: {usage}"),
     }
 }
+
+/// Whether a word looks like an SI unit, with or without a prefix.
+pub fn is_unit(word: &str) -> bool {
+    let bare = word.strip_prefix(['G', 'M', 'k', 'c', 'm', 'u', 'µ', 'μ', 'n']).unwrap_or(word);
+    [word, bare].iter().any(|it| ["m", "s", "T", "V", "eV", "Hz"].contains(it))
+}
