@@ -18,6 +18,7 @@ const BASICS: &str = include_str!("c/basics.h");
 const TABLES: &str = include_str!("c/tables.h");
 const FIELDS: &str = include_str!("c/fields.h");
 const SAFEGUARD: &str = include_str!("c/safeguard.h");
+const JUMP: &str = include_str!("c/jump.h");
 const ORBIT: &str = include_str!("c/orbit.h");
 const CENTRE: &str = include_str!("c/centre.h");
 const STEP: &str = include_str!("c/step.h");
@@ -171,6 +172,7 @@ pub fn print(
         ("ELECTRIC", orbit.electric),
         ("VECTOR_POTENTIAL", definition.has_vector_potential()),
         ("PIECEWISE", orbit.piecewise),
+        ("MAY_JUMP", orbit.may_jump),
         ("KEEPS_SPEED", orbit.keeps_speed && !motion.is_centre),
         ("SWELLS", swells),
         ("AT_BORIS_POINT", at_boris_point),
@@ -198,6 +200,7 @@ pub fn print(
         &routines.page.text,
         FIELDS,
         SAFEGUARD,
+        JUMP,
         equations,
         STEP,
     ];

@@ -119,6 +119,15 @@ def reversals():
     return cidg.Stepper(model, 2.0, light_speed=1.0), cidg.Ensemble([0, 0.2, 0], speeds), 3
 
 
+def terrace(**options):
+    """Steps that land on a jump in U, and steps that meet it too late to have a root."""
+    model = cidg.Model.from_formulas(
+        potential="if(x > 0.3, 1, 0) + if(x < -0.3, -1, 0)", magnetic_field=[1, 0, 0]
+    )
+    speeds = [[speed, 0, 0] for speed in (-0.5, -1, -2, 1.3, 1.55, 1.6, 2, 2.1, 3)]
+    return cidg.Stepper(model, 0.1, **options), cidg.Ensemble([0, 0, 0], speeds), 20
+
+
 NAMES = (
     "drift quartic banana transit penning penning-anharmonic paul "
     "mirror dipole belt harris shock solovev alpha loops"
@@ -150,6 +159,9 @@ MAKERS = {name: functools.partial(ready_made, name) for name in NAMES.split()} |
     "jump": lambda: formulas(
         0.3, [0.01, 0, 0], [-0.3, 0.4, 0], magnetic_field=[0, 0, "if(x > 0, 1, 3)"]
     ),
+    "terrace": terrace,
+    "terrace-b": lambda: terrace(method="cidg-b"),
+    "terrace-centre": lambda: terrace(guiding_centre=True),
     "names": lambda: formulas(
         0.1,
         [0.3, 0, 0],

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from cases import HERE, ROOT, WORK, case, run
 
-NAMES = ["drift", "loops", "belt", "table", "coils", "jump"]
+NAMES = ["drift", "loops", "belt", "table", "coils", "jump", "terrace"]
 os.environ["POCL_CACHE_DIR"] = str(WORK / "pocl")
 
 

@@ -2,6 +2,7 @@
 
 mod centres;
 mod compiled;
+mod jumps;
 mod reference;
 mod relativity;
 mod time;

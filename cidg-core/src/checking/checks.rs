@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::jumps;
 use super::probe::{Point, Probe, size_of_terms};
 use super::report::{Check, Report};
 use super::subject::Subject;
+use crate::model::jumps;
 use crate::model::kernel::Matrix;
 use crate::model::tape::Tape;
 use crate::stepping::engine::Engine;
@@ -234,6 +234,9 @@ impl Checker<'_> {
 
     /// The curl of a jump in A is a sheet of B, which no kernel has.
     fn jumps(&mut self, line: [Point; 2], typical: f64) {
+        if self.report.oblique_jump.is_none() && self.subject.kernel.field_traits().piecewise {
+            self.report.oblique_jump = self.subject.fields().oblique_jump(line);
+        }
         if self.report.jump.is_none() && self.subject.written_vector_potential(line[0]).is_some() {
             let written = |at| self.subject.written_vector_potential(at).unwrap_or_default();
             let largest =
@@ -242,16 +245,6 @@ impl Checker<'_> {
             let along = (line[1] - line[0]).try_normalize(0.0).unwrap_or_default();
             self.report.jump = jumps::find(&|at| written(at).cross(&along), line, largest);
         }
-    }
-
-    /// Whether U jumps on the way to some corner of the box between two points, where G walks.
-    pub fn meets_jump(&self, from: Point, to: Point) -> bool {
-        let written = |at| Vector3::ith(0, self.subject.written_potential(at));
-        (1..8_u32).any(|moved| {
-            let corner = Point::from_fn(|i, _| if moved >> i & 1 == 1 { to[i] } else { from[i] });
-            let largest = written(from).amax().max(self.typical_potential);
-            jumps::find(&written, [from, corner], largest).is_some()
-        })
     }
 
     /// U, ∇U and B.

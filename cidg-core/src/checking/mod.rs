@@ -2,7 +2,6 @@
 
 mod centre;
 mod checks;
-mod jumps;
 mod probe;
 mod report;
 mod steps;
@@ -34,7 +33,8 @@ use crate::stepping::stepper::Stepper;
 /// same on every run. Fields that depend on time are checked within a period of their oscillation, or
 /// else at times from 1e-15 to 1e3. [`Stepper::verify`] checks the other motions.
 ///
-/// The report also notes a B that is not divergence-free, and a vector potential that jumps. A region that is empty or not finite
+/// The report also notes a B that is not divergence-free, a vector potential that jumps, and a jump
+/// in U that is oblique to the axes. A region that is empty or not finite
 /// gives a report that says so, and has not passed.
 pub fn verify<M: Model>(model: &M, region: [RangeInclusive<f64>; 3]) -> Report {
     let kernel = model.cidg_kernel();

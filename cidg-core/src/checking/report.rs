@@ -77,6 +77,8 @@ pub struct Report {
     pub(super) updates: [usize; 2],
     /// Where the vector potential jumps.
     pub(super) jump: Option<Point>,
+    /// Where U has a jump that is normal to no axis.
+    pub(super) oblique_jump: Option<Point>,
     /// Why nothing could be checked.
     pub(super) obstacle: Option<String>,
 }
@@ -90,6 +92,7 @@ impl Report {
             skipped: 0,
             updates: [0; 2],
             jump: None,
+            oblique_jump: None,
             obstacle: None,
         }
     }
@@ -198,6 +201,15 @@ impl fmt::Display for Report {
                 f,
                 "note: {share:.1} % of the steps take the slow path, as where a slope overflows"
             )?;
+        }
+        if let Some(at) = self.oblique_jump {
+            writeln!(
+                f,
+                "note: U has a jump at {:.4?} that is oblique to the axes:",
+                at.as_slice()
+            )?;
+            writeln!(f, "      {}.", crate::model::jumps::REFRACTION)?;
+            writeln!(f, "      Smooth it, as with `tanh`.")?;
         }
         if let Some(at) = self.jump {
             writeln!(

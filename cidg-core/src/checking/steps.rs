@@ -14,6 +14,7 @@ use crate::stepping::driver::Run;
 use crate::stepping::engine::Engine;
 use crate::stepping::motion::Motion;
 use crate::stepping::state::{COMPONENTS, State};
+use crate::stepping::stepper::kinetic_energy;
 
 const EPSILON: f64 = f64::EPSILON;
 /// A q/m that is neither 1 nor positive, so that a lost factor shows.
@@ -224,14 +225,13 @@ impl Checker<'_> {
             let failed = State::new([f64::NAN; 3], [f64::NAN; 3]);
             let [alone, in_lanes] =
                 step(engine, &run(instruction_set), &state).unwrap_or([failed; 2]);
-            let ends = [alone, careful].map(|state| state.position());
-            let [fast, careful] = [alone, careful].map(|state| state.vector([3, 4, 5]));
-            // Beside a jump in U the equation has several roots, however short the step is.
-            let is_other_root = (fast - careful).amax() > noise.amax()
-                && alone.is_finite()
-                && ends.into_iter().any(|end| self.meets_jump(at, end));
-            if !is_other_root {
-                self.compare_vectors(Check::FastPath, at, fast, careful, noise);
+            let velocities = [alone, careful].map(|state| state.vector([3, 4, 5]));
+            if (velocities[0] - velocities[1]).amax() > noise.amax()
+                && self.meets_jump(at, [alone, careful])
+            {
+                self.other_root(&state, &alone, span.k);
+            } else {
+                self.compare_vectors(Check::FastPath, at, velocities[0], velocities[1], noise);
             }
             self.compare_all(
                 Check::Lanes,
@@ -242,5 +242,34 @@ impl Checker<'_> {
             );
         }
         Some(())
+    }
+
+    /// Whether U jumps on the way to some corner of the box up to either end, where G walks.
+    fn meets_jump(&self, from: Point, ends: [State; 2]) -> bool {
+        let corners = ends.into_iter().flat_map(|end| {
+            (1..8_u32).map(move |moved| {
+                Point::from_fn(|i, _| if moved >> i & 1 == 1 { end.position()[i] } else { from[i] })
+            })
+        });
+        ends[0].is_finite() && { corners }
+            .any(|to| self.subject.fields().jump([from, to]).is_some())
+    }
+
+    /// Beside a jump in U a step has several roots, however short it is. In static fields each keeps
+    /// the energy, to the rounding of the position over the way.
+    fn other_root(&mut self, start: &State, end: &State, k: f64) {
+        let traits = self.subject.kernel.field_traits();
+        if traits.timed || traits.electric {
+            return;
+        }
+        let [before, after] = [start, end].map(|state| {
+            let potential = self.subject.written_potential(state.position());
+            [kinetic_energy(self.subject.kernel, state), k * potential]
+        });
+        let size: f64 = [before, after].as_flattened().iter().map(|term| term.abs()).sum();
+        let (at, way) = (start.position(), (end.position() - start.position()).abs());
+        let shortest = way.iter().filter(|&&leg| leg > 0.0).fold(f64::INFINITY, |a, &b| a.min(b));
+        let noise = EPSILON * size * (1.0 + at.amax() / shortest);
+        self.report.compare(Check::FastPath, at, after[0] + after[1], before[0] + before[1], noise);
     }
 }

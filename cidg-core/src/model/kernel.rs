@@ -113,6 +113,8 @@ impl<const N: usize> Newton<Portable, N> {
 pub struct Traits {
     /// Some field has a kink or a jump.
     pub piecewise: bool,
+    /// U has a branch in space, whose sides may differ.
+    pub may_jump: bool,
     /// No force does work. A jump in U does, though it has no gradient.
     pub keeps_speed: bool,
     /// A midpoint stage has a [`Newton::swell`].

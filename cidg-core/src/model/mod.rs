@@ -4,6 +4,7 @@ pub mod any;
 pub mod blueprint;
 pub mod data;
 pub mod fields;
+pub mod jumps;
 pub mod kernel;
 pub mod parameter;
 pub mod setup;

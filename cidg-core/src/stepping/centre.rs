@@ -89,8 +89,14 @@ impl<C: CentreKernel> Dynamics for Centre<'_, C> {
         _is_gauged: bool,
     ) -> Trial<L> {
         let (before, mut iterations) = (self.rates(particles, span), 0);
-        let (mut moved, converged) =
-            fast_stages(self.kernel, self.stages, particles, &before, span, &mut iterations);
+        let (mut moved, converged) = fast_stages(
+            (self.kernel, self.fields),
+            self.stages,
+            particles,
+            &before,
+            span,
+            &mut iterations,
+        );
         let after = self.rates(&moved, Span { time: span.time + span.tau, ..span });
         moved.set_centre_velocity(after.velocity);
         Trial {

@@ -78,6 +78,18 @@ CIDG_RARE_ void $_try_(const $_equation_ *equation, $_trial_ *trial) {
     trial->work = 2.0 * ($_dot_(solver.weights, solver.residual) + solver.weights[3] * solver.residual[3]);
 }
 
+CIDG_RARE_ int $_careful_stage_(const $_parameters *p, $_state *s, $_span_ span, int is_forward) {
+    const $_movement_ now = $_movement_of_(p, s, span, span.time);
+    const double *x = s->position, speed = sqrt(now.speed_squared) + now.gamma * $_size_(now.velocity, 3);
+    const $_equation_ equation = {p, {x[0], x[1], x[2]}, {s->u_parallel, s->magnetic_moment, 0.0}, speed, {0.0},
+                                  span, is_forward, 1, 0};
+    $_trial_ start = {{0.0}, {0.0}, {0.0}, {0.0}, 0.0, 0.0, 0.0}, solution;
+    for (int i = 0; i < 3; i++) start.u[i] = now.gamma * now.velocity[i];
+    const int status = $_solve_(equation, &start, &solution);
+    if (status == 0) $_drift_(s, solution.flight, solution.u);
+    return status;
+}
+
 // Takes the stages of a step, with the safeguard or without it.
 CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, double k, int is_careful) {
     const double fractions[@STAGES@] = {@FRACTIONS@};
@@ -99,13 +111,7 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
         const $_span_ span = $_stage_(s->time, step, k, done, fractions[stage]);
         const double *x = s->position, gyration[2] = {s->u_parallel, s->magnetic_moment};
         if (is_careful) {
-            const $_equation_ equation = {p, {x[0], x[1], x[2]}, {gyration[0], gyration[1], 0.0}, speed, {0.0},
-                                          span, is_forward[stage], 1, 0};
-            const $_movement_ now = $_movement_of_(p, s, span, span.time);
-            $_trial_ start = {{0.0}, {0.0}, {0.0}, {0.0}, 0.0, 0.0, 0.0}, solution;
-            for (int i = 0; i < 3; i++) start.u[i] = now.gamma * now.velocity[i];
-            status = $_solve_(equation, &start, &solution);
-            if (status == 0) $_drift_(s, solution.flight, solution.u);
+            status = $_in_parts_(p, s, span, is_forward[stage]);
             continue;
         }
         const double ahead = done + 0.5 * fractions[stage] - known_at, half_tau = 0.5 * span.tau;
@@ -115,7 +121,13 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
         $_begin_(&solver, guess, speed, @MAX_ITERATIONS@);
         $_iterate_(p, x, gyration, span, is_forward[stage], &solver);
         if (!solver.is_settled) return $$_NO_CONVERGENCE;
+//? MAY_JUMP
+        const double from[3] = {x[0], x[1], x[2]};
+//? end
         $_drift_(s, solver.flight, solver.u);
+//? MAY_JUMP
+        if ($_meets_jump_(p, from, s->position, span.time)) return $$_NO_CONVERGENCE;
+//? end
         CIDG_EACH_(i, 4) {
             const double mean = i == 3 ? solver.u[i] / half_tau : solver.u[i];
             // Where a composition turns back, two means can be at the same time.

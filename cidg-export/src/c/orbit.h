@@ -114,6 +114,16 @@ CIDG_RARE_ void $_try_(const $_equation_ *equation, $_trial_ *trial) {
     trial->work = 2.0 * $_dot_(w, solver.residual);
 }
 
+CIDG_RARE_ int $_careful_stage_(const $_parameters *p, $_state *s, $_span_ span, int is_forward) {
+    const double *x = s->position, *v = s->@HELD@;
+    const $_equation_ equation = {p, {x[0], x[1], x[2]}, {v[0], v[1], v[2]}, $_size_(v, 3), {0.0}, span, is_forward, 1, 0};
+    const $_trial_ coasting = {{0.0}, {0.0}, {0.0}, {0.0}, 0.0, 0.0, 0.0};
+    $_trial_ solution;
+    const int status = $_solve_(equation, &coasting, &solution);
+    if (status == 0) $_move_(s, solution.flight, solution.u, solution.u);
+    return status;
+}
+
 // Takes the stages of a step, with the safeguard or without it.
 CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, double k, int is_careful) {
     const double fractions[@STAGES@ + 1] = {@FRACTIONS@};
@@ -131,13 +141,8 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
         const $_span_ span = $_stage_(s->time, step, k, done, fractions[stage]);
         const double *x = s->position, *v = s->@HELD@;
         if (is_careful) {
-            const $_equation_ equation = {p, {x[0], x[1], x[2]}, {v[0], v[1], v[2]}, $_size_(v, 3), {0.0},
-                                          span, is_forward[stage], 1, 0};
-            const $_trial_ coasting = {{0.0}, {0.0}, {0.0}, {0.0}, 0.0, 0.0, 0.0};
-            $_trial_ solution;
-            const int status = $_solve_(equation, &coasting, &solution);
+            const int status = $_in_parts_(p, s, span, is_forward[stage]);
             if (status != 0) return status;
-            $_move_(s, solution.flight, solution.u, solution.u);
             continue;
         }
 //? EXPLICIT
@@ -146,6 +151,9 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
         $_boris_(p, x, v, span, result);
         $_move_(s, span.tau / $_gamma_($_dot_(v, v)), result, result);
 //? else
+//? MAY_JUMP
+        const double from[3] = {x[0], x[1], x[2]};
+//? end
         $_solver_ solver;
         $_begin_(&solver, guess, $_size_(v, 3), @MAX_ITERATIONS@);
 //? SWELLS
@@ -171,6 +179,9 @@ CIDG_INLINE_ int $_stages_(const $_parameters *p, $_state *s, double step, doubl
 //? else
         $_move_(s, solver.flight, solver.u, solver.u);
 //? end
+//? end
+//? MAY_JUMP
+        if ($_meets_jump_(p, from, s->position, span.time)) return $$_NO_CONVERGENCE;
 //? end
         // A good guess for the next stage saves an iteration.
         const double ratio = fractions[stage + 1] / fractions[stage];

@@ -30,6 +30,8 @@ struct Leg<'a> {
     /// The same at its end.
     end: &'a Images,
     length: Id,
+    /// What a change over an edge is divided by: the length, or what that was before rounding.
+    travel: Id,
     purpose: Purpose,
 }
 
@@ -110,7 +112,8 @@ pub fn chained(
     name: impl Fn(&str) -> String,
 ) -> Vec<Id> {
     let here = Images::default();
-    let leg = Leg { start: &here, end: &here, length: graph.zero(), purpose };
+    let length = graph.zero();
+    let leg = Leg { start: &here, end: &here, length, travel: length, purpose };
     quotients(graph, roots, seeds, &leg, name)
 }
 
@@ -154,7 +157,19 @@ pub fn curl(graph: &mut Graph, d: [Vector; 3]) -> Vector {
 pub fn discrete_gradient(
     graph: &mut Graph,
     potential: Id,
+    ends: [Vector; 2],
+    order: [usize; 3],
+) -> Vector {
+    gradient_along(graph, potential, ends, None, order)
+}
+
+/// The same for a particle whose `way` rounds to those ends. Its work over a jump is the jump, even
+/// if the way has only a few digits of the position. It has no derivatives by the end.
+pub fn gradient_along(
+    graph: &mut Graph,
+    potential: Id,
     [from, to]: [Vector; 2],
+    way: Option<Vector>,
     order: [usize; 3],
 ) -> Vector {
     let variables = coordinates(graph);
@@ -166,7 +181,8 @@ pub fn discrete_gradient(
         let end = evaluate(graph, &[potential], corner, &String::from_iter(tag));
         let length = graph.sub(to[axis], from[axis]);
         let length = graph.named(length, format!("leg_{}", AXES[axis]));
-        let leg = Leg { start: &start, end: &end, length, purpose: Purpose::Force };
+        let travel = way.map_or(length, |way| way[axis]);
+        let leg = Leg { start: &start, end: &end, length, travel, purpose: Purpose::Force };
         let name = |name: &str| format!("{name}_q{}", AXES[axis]);
         let seed = (variables[axis], graph.one());
         gradient[axis] = quotients(graph, &[potential], &[seed], &leg, name)[0];

@@ -66,6 +66,11 @@ impl Rule<'_> {
             (Op::Select, &[condition, yes, no]) => self.branch(id, condition, [yes, no]),
             (Op::Unless, &[_, f]) => of(f),
             (Op::Less | Op::LessEqual | Op::Equal, &[f, g]) if f != g => {
+                // max(g, h) = g holds on a whole side, whose edge is at g = h.
+                let [f, g] = match (self.graph.op(f), self.graph.operands(f)) {
+                    (Op::Max, &[first, second]) if g == first || g == second => [first, second],
+                    _ => [f, g],
+                };
                 self.graph.compare(Op::Equal, self.ends(f)[0], self.ends(g)[0])
             }
             (Op::And | Op::Or, &[f, g]) => {
@@ -273,7 +278,7 @@ impl Rule<'_> {
     fn true_change(&mut self, id: Id) -> Id {
         let [a, b] = self.ends(id);
         let change = self.graph.sub(b, a);
-        self.graph.div(change, self.leg.length)
+        self.graph.div(change, self.leg.travel)
     }
 
     /// `own` where it `holds` or the leg has no length, and the true change of `id` elsewhere.

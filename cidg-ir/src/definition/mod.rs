@@ -42,6 +42,14 @@ impl Fields {
             && !graph.facts(self.potential).piecewise
     }
 
+    /// Whether U has an edge in space between two formulas. An equality holds on no side of one.
+    pub fn may_jump(&self, graph: &Graph) -> bool {
+        graph.reachable(&[self.potential], |_| true).into_iter().any(|id| {
+            matches!(graph.op(id), Op::Less | Op::LessEqual | Op::Signum)
+                && graph.facts(id).spatial_axes() != 0
+        })
+    }
+
     pub fn has_electric_field(&self, graph: &Graph) -> bool {
         !self.electric.iter().all(|&id| graph.is_zero(id))
     }

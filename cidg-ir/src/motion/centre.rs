@@ -9,8 +9,8 @@
 use super::{BACKWARD, FORWARD, Motion, Routine, Span, Tree, half, updated};
 use crate::calculus::{
     Purpose, Vector, along, by_time, chained, coordinates, cross, curl, difference,
-    discrete_gradient, dot, evaluate, inputs, jacobian, name_vector, scaled, solve_bordered,
-    substitute,
+    discrete_gradient, dot, evaluate, gradient_along, inputs, jacobian, name_vector, scaled,
+    solve_bordered, substitute,
 };
 use crate::definition::Fields;
 use crate::graph::{AXES, Graph, Id, Stage};
@@ -278,7 +278,12 @@ impl<'a> Centre<'a> {
         let new_gamma = self.gamma(graph, last, end, "_111");
         let both = graph.add(old_gamma, new_gamma);
         let mean_gamma = graph.scale(0.5, both);
-        let terms = self.terms(graph, &at, gradients, [mean, mean_gamma]);
+        let mut slopes = gradients;
+        if self.fields.may_jump(graph) {
+            let way = Some(scaled(graph, flight, [px, py, pz]));
+            slopes[0] = gradient_along(graph, self.fields.potential, [start, end], way, order);
+        }
+        let terms = self.terms(graph, &at, slopes, [mean, mean_gamma]);
 
         let stand_ins = Terms::unknown(graph);
         let Rates { velocity, acceleration, slope, .. } = self.rates(graph, &stand_ins);

@@ -58,6 +58,18 @@ fn several_roots_beside_a_jump_do_not_fail_a_verification() {
 }
 
 #[test]
+fn a_jump_is_warned_of_if_it_is_oblique_to_the_axes() {
+    let folder = folder();
+    for (side, is_oblique) in [("x + y > 0.2", true), ("R > 0.5", true), ("x > 0.2", false)] {
+        folder.write("jump.toml", &format!("potential = 'if({side}, -0.1, 0)'"));
+        let run = "run jump.toml --position 0,0,0 --velocity 1,0.4,0 --step-size 0.01 --steps 100";
+        for told in [folder.run("verify jump.toml").stdout, folder.run(run).stderr] {
+            assert_eq!(told.contains("oblique to the axes"), is_oblique, "{side}: {told}");
+        }
+    }
+}
+
+#[test]
 fn an_error_in_a_file_is_underlined() {
     let folder = folder();
     folder.write("drift.toml", &DRIFT.replace("strength / R", "strenght / R"));

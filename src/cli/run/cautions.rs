@@ -1,8 +1,9 @@
-//! Warns of a speed, a step and a gyro-radius at which an orbit cannot be trusted.
+//! Warns of a speed, a step, a gyro-radius and a jump at which an orbit cannot be trusted.
 
 use std::f64::consts::TAU;
 
 use super::plan::Plan;
+use crate::__private::REFRACTION;
 use crate::cli::text::{rounded, triple, warn};
 use crate::trace::End;
 use crate::{SPEED_OF_LIGHT, State};
@@ -15,6 +16,9 @@ const RELATIVISTIC: f64 = 0.1;
 const LONGEST_TURN: f64 = 1.0;
 /// The longest adaptive step that is taken at its word, in periods.
 const LONGEST_FRACTION: f64 = 0.25;
+
+/// So many particles' ways are searched for a jump in U.
+const SEARCHED: usize = 64;
 
 /// The highest value so far, and whose it is.
 #[derive(Default)]
@@ -49,6 +53,7 @@ pub(super) struct Cautions {
     /// The angle of any other oscillation in a step: of the fields, or in a well.
     phase: Record,
     radius: Record,
+    has_met_jump: bool,
 }
 
 impl Cautions {
@@ -78,6 +83,17 @@ impl Cautions {
         self.speed.raise(end.top_speed(), whose);
         self.turn.raise(end.largest_turn(), whose);
         self.radius.raise(end.largest_gyro_radius_ratio(), whose);
+        let fields = plan.engine.fields();
+        if !self.has_met_jump && particle < SEARCHED && fields.field_traits().may_jump {
+            let way = [plan.starts.get(particle).state().position(), end.state().position()];
+            if let Some(at) = fields.at(end.time()).oblique_jump(way) {
+                self.has_met_jump = true;
+                warn(format!(
+                    "U has a jump at ({}) that is oblique to the axes: {REFRACTION}. Smooth it, as with tanh",
+                    at.iter().map(|&x| rounded(x)).collect::<Vec<_>>().join(", ")
+                ));
+            }
+        }
     }
 
     /// Warns of the worst so far, unless that has been done.

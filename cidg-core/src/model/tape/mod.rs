@@ -95,6 +95,7 @@ impl Program {
             routines: NAMES.map(|names| Some(Arc::clone(&names.iter().find_map(find)?.1))),
             traits: Traits {
                 piecewise: kernel.piecewise,
+                may_jump: kernel.may_jump,
                 keeps_speed: kernel.keeps_speed,
                 swells: kernel.swells,
                 timed: kernel.timed,

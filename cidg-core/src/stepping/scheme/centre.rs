@@ -3,7 +3,7 @@
 use nalgebra::{Matrix4, Vector3, Vector4};
 
 use super::careful::{self, Form, Implicit, Step, Vectors};
-use super::{Log, newton, norm};
+use super::{Log, jump, newton, norm};
 use crate::model::fields::Fields;
 use crate::model::kernel::{CentreKernel, CentreNewton, Rates, Span, Sweep, Traits};
 use crate::numbers::lane::{Lane, Mask, Portable};
@@ -17,7 +17,7 @@ const ASIDE: f64 = 1e-6;
 /// Takes the stages of a step from centres with these `rates`, and says which lanes converged.
 #[inline(always)]
 pub fn fast_stages<C: CentreKernel, L: Lane>(
-    kernel: &C,
+    (kernel, fields): (&C, &dyn Fields),
     stages: &[(Sweep, f64)],
     centres: &Particles<L>,
     rates: &Rates<L>,
@@ -58,6 +58,9 @@ pub fn fast_stages<C: CentreKernel, L: Lane>(
         let (solution, solved) =
             if sweep == Sweep::Forward { solve!(centre_i) } else { solve!(centre_ii) };
         centres = centres.drifted(solution.flight, solution.u);
+        if traits.may_jump {
+            converged = converged & !jump::lanes_meet(fields, [x, centres.position()], stage.time);
+        }
         let mut mean = solution.u;
         mean[3] = mean[3] / half_tau;
         // Where a composition turns back, two means can be at the same time.
@@ -192,22 +195,19 @@ pub fn careful_stages(
     let (mut centre, mut done) = (*centre, 0.0);
     for &(sweep, fraction) in stages {
         let span = span.lanes::<Portable>().stage(done, fraction).get();
-        let rates = kernel.rates_at(&centre, span);
-        let (gamma, gyration) = (rates.gamma.get(), rates.speed_squared.get().sqrt());
-        let velocity = gamma * Vector3::from(rates.velocity.map(Portable::get));
-        let step = Step {
-            fields: fields.at(span.time),
-            position: centre.position(),
-            velocity,
-            span,
-            gamma,
-            gyration,
-        };
-        let stage = Stage { kernel, sweep, centre: &centre, step };
-        let unknowns = stage.unknowns(&careful::solve(step, &stage, iterations)?).map(Portable::of);
-        centre = Particles::of(&centre)
-            .drifted(Portable::of(span.tau / gamma), unknowns)
-            .state(centre.motion);
+        centre = jump::in_parts(fields, &centre, span, &mut |centre, span| {
+            let rates = kernel.rates_at(centre, span);
+            let (gamma, gyration) = (rates.gamma.get(), rates.speed_squared.get().sqrt());
+            let velocity = gamma * Vector3::from(rates.velocity.map(Portable::get));
+            let (fields, position) = (fields.at(span.time), centre.position());
+            let step = Step { fields, position, velocity, span, gamma, gyration };
+            let stage = Stage { kernel, sweep, centre, step };
+            let unknowns = stage.unknowns(&careful::solve(step, &stage, iterations)?);
+            let flight = Portable::of(span.tau / gamma);
+            Ok(Particles::of(centre)
+                .drifted(flight, unknowns.map(Portable::of))
+                .state(centre.motion))
+        })?;
         done += fraction;
     }
     Ok(centre)

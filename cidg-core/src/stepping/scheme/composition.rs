@@ -2,7 +2,7 @@
 
 use super::careful::{self, Step};
 use super::stage::Stage;
-use super::{Log, Reach, Scheme, boris, newton, norm};
+use super::{Log, Reach, Scheme, boris, jump, newton, norm};
 use crate::model::fields::Fields;
 use crate::model::kernel::{Kernel, Span, Sweep, Traits, newton_at, with_iteration};
 use crate::numbers::lane::{Lane, Mask, Portable};
@@ -68,6 +68,16 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
             } else {
                 particles.moved(flight, solution.u, solution.u)
             };
+            if const { !matches!(K::TRAITS, Some(Traits { may_jump: false, .. })) }
+                && traits.may_jump
+            {
+                converged = converged
+                    & !jump::meets(
+                        #[inline(always)]
+                        |at| kernel.potential(at, stage.time),
+                        [x, particles.position()],
+                    );
+            }
             if let Some((_, next)) = self.0.get(index + 1) {
                 guess = solution.extrapolate(next / fraction);
                 if traits.swells {
@@ -90,16 +100,23 @@ impl<const AT_BORIS_POINT: bool> Scheme for Composition<AT_BORIS_POINT> {
         let (mut state, mut done) = (*state, 0.0);
         for &(sweep, fraction) in self.0 {
             let span = span.lanes::<Portable>().stage(done, fraction).get();
-            let step = Step::of_particle(kernel.at(span.time), &state, span);
-            let iterate = &|[v, u]: [[f64; 3]; 2], span| {
-                newton_at::<AT_BORIS_POINT, K>(kernel, sweep, [step.position.into(), v, u], span)
-            };
-            let swells = kernel.traits().of_stage(AT_BORIS_POINT).swells;
-            let stage = Stage { step, sweep, at_boris_point: AT_BORIS_POINT, swells, iterate };
-            let u = careful::solve(step, &stage, iterations)?;
-            let (flight, u) =
-                (span.tau / stage.mean_gamma(&u), <[f64; 3]>::from(u).map(Portable::of));
-            state = Particles::of(&state).moved(Portable::of(flight), u, u).state(state.motion);
+            state = jump::in_parts(kernel, &state, span, &mut |state, span| {
+                let step = Step::of_particle(kernel.at(span.time), state, span);
+                let iterate = &|[v, u]: [[f64; 3]; 2], span| {
+                    newton_at::<AT_BORIS_POINT, K>(
+                        kernel,
+                        sweep,
+                        [step.position.into(), v, u],
+                        span,
+                    )
+                };
+                let swells = kernel.traits().of_stage(AT_BORIS_POINT).swells;
+                let stage = Stage { step, sweep, at_boris_point: AT_BORIS_POINT, swells, iterate };
+                let u = careful::solve(step, &stage, iterations)?;
+                let (flight, u) =
+                    (span.tau / stage.mean_gamma(&u), <[f64; 3]>::from(u).map(Portable::of));
+                Ok(Particles::of(state).moved(Portable::of(flight), u, u).state(state.motion))
+            })?;
             done += fraction;
         }
         Ok(state)

@@ -5,6 +5,7 @@ mod boris;
 mod careful;
 pub mod centre;
 mod composition;
+mod jump;
 mod line_integral;
 pub mod newton;
 mod stage;

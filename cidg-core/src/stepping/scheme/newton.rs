@@ -4,7 +4,7 @@
 //! the speed. An error far below one ulp still matters: unlike round-off it can have the same sign
 //! in every step, and then it adds up to a drift.
 
-use super::{Log, norm};
+use super::{Log, jump, norm};
 use crate::model::kernel::{Newton, Routines, Traits};
 use crate::numbers::lane::{Lane, Mask};
 
@@ -24,7 +24,7 @@ const KINK: f64 = 1e-10;
 pub(super) const LEAST_SWELL: f64 = -0.25;
 
 /// Those by name, for the same iteration in C.
-pub const LIMITS: [(&str, f64); 7] = [
+pub const LIMITS: [(&str, f64); 9] = [
     ("MAX_ITERATIONS", MAX_ITERATIONS as f64),
     ("TOLERANCE_AT_FIXED_SPEED", TOLERANCE_AT_FIXED_SPEED),
     ("TOLERANCE", TOLERANCE),
@@ -32,6 +32,8 @@ pub const LIMITS: [(&str, f64); 7] = [
     ("NOISE", NOISE),
     ("KINK", KINK),
     ("LEAST_SWELL", LEAST_SWELL),
+    ("DOUBT", jump::DOUBT),
+    ("MAX_SPLITS", jump::MAX_SPLITS as f64),
 ];
 
 /// The unknown of a stage, with its [`Newton::trend`], [`Newton::flight`] and [`Newton::swell`].

@@ -10,7 +10,7 @@ use self::rotation::Rotation;
 use super::{BACKWARD, FORWARD, Motion, Routine, Span, Tree, half, updated};
 use crate::calculus::{
     Purpose, Vector, along, cross, difference, discrete_gradient, dot, dot_solution, evaluate,
-    inputs, jacobian, name_vector, scaled, solve, sum, unit,
+    gradient_along, inputs, jacobian, name_vector, scaled, solve, sum, unit,
 };
 use crate::definition::Fields;
 use crate::graph::{AXES, Graph, Id, Stage};
@@ -277,12 +277,16 @@ impl Step {
         let at_middle = evaluate(graph, &[model.field, model.electric].concat(), middle, "_mid");
         let [field, electric] =
             [model.field, model.electric].map(|it| it.map(|id| at_middle.of(id)));
-        let gradient = discrete_gradient(graph, model.potential, [self.position, end], order);
+        let mut gradient = discrete_gradient(graph, model.potential, [self.position, end], order);
         let [shear, strain] = [field, electric].map(|of| match at_boris_point {
             true => [[graph.zero(); 3]; 3],
             false => jacobian(graph, of, middle, Purpose::Newton),
         });
         let curvature = jacobian(graph, gradient, end, Purpose::Newton);
+        if model.may_jump(graph) {
+            let way = Some(scaled(graph, pace.flight, w));
+            gradient = gradient_along(graph, model.potential, [self.position, end], way, order);
+        }
 
         let turning = graph.mul(self.kick, pace.per_gamma);
         let kicked = scaled(graph, turning, w);

@@ -75,6 +75,7 @@ pub(super) fn print(kernel: &Kernel, fields: &Fields) -> String {
     page.open("const TRAITS: Option<Traits> = Some(Traits {");
     let traits = [
         ("piecewise", kernel.piecewise),
+        ("may_jump", kernel.may_jump),
         ("keeps_speed", kernel.keeps_speed),
         ("swells", kernel.swells),
         ("timed", kernel.timed),
