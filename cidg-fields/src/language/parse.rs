@@ -139,7 +139,7 @@ impl Parser<'_> {
                 "write an exponent with e, as in 1e-3, or a product with *"
             }
             word if advice::is_unit(word) => {
-                "numbers have no units here: write 5 mm as 5e-3, or write a product with *"
+                "write a product with *, as in 2*x; numbers have no units, so 5 mm is 5e-3"
             }
             _ => "an operator is missing before this: write a product with *, as in 2*x",
         }

@@ -182,7 +182,11 @@ fn syntax_fault(error: &toml::de::Error, text: &str) -> Fault {
         Some(Fault { span: start + at..start + at + found.len_utf8(), message: advice.to_owned() })
     });
     if !fault.message.contains("duplicate") {
-        fault.message = format!("{}: {}", fault.message, syntax_advice(line));
+        fault.message = format!(
+            "{}: {}",
+            fault.message,
+            syntax_advice(text[start..].lines().next().unwrap_or_default())
+        );
     }
     misprint.unwrap_or(fault)
 }
@@ -194,7 +198,7 @@ fn syntax_advice(line: &str) -> &'static str {
         "put a name with such letters in quotes, as in \"ω\" = 2"
     } else if is_vector && !value.trim_start().starts_with('[') {
         "give the x, y and z components in square brackets, as in [0, 0, \"R\"]"
-    } else if line.matches('"').count() % 2 == 1 {
+    } else if line.matches(['"', '\'']).count() == 1 {
         "close the quotes on the line that opens them, or put a formula of several lines between \"\"\" and \"\"\""
     } else {
         "write name = 0.5 or name = \"formula\", with a decimal point and straight quotes"

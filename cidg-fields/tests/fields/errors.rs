@@ -81,6 +81,8 @@ fn a_refused_file_says_what_to_write() {
         ("potential = “x”", "typographic"),
         ("potential = x^2", "name = \"formula\""),
         ("potential = \"x +\n y\"", "several lines"),
+        ("potential = 'x +\n y'", "several lines"),
+        ("[[source]]\ngeqdsk = \"C:\\g#1\"", "straight quotes"),
         ("magnetic_field = (0, 0, 1)", "square brackets"),
         ("potential = 1\n[parameters]\nω = 2", "in quotes"),
         ("potential = inf", "not a finite"),
