@@ -34,7 +34,6 @@ pub mod __private {
     pub use crate::checking::{potential_round_off, verify_engine, verify_portable};
     pub use crate::model::any::{AnyModel, Erased, OnTape};
     pub use crate::model::fields::{Fields, FieldsAt};
-    pub use crate::model::jumps::REFRACTION;
     pub use crate::model::kernel::{Sweep, newton_at};
     pub use crate::model::table::Table;
     pub use crate::model::tape::Tape;

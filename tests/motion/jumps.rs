@@ -50,6 +50,28 @@ fn every_particle_that_has_the_energy_climbs_a_jump() {
 }
 
 #[test]
+fn a_force_along_a_jump_does_not_hide_it() {
+    for (method, slope) in METHODS.into_iter().flat_map(|it| [(it, "50 * y^2"), (it, "5 * y")]) {
+        let stepper =
+            stepper(&format!("potential = 'if(x > 0.3, 1, 0) + {slope}'"), method, 0.02, 1.0);
+        for speed in (0..100).map(|i| 1.42 + 0.007 * f64::from(i)) {
+            let end = after(&stepper, State::new([0.0; 3], [speed, 10.0, 0.0]), 30);
+            assert_crossed(&stepper, &end, speed);
+        }
+    }
+}
+
+#[test]
+fn a_jump_may_be_spelt_in_any_way() {
+    for potential in
+        ["if(max(x - 0.3, 0) = 0, 0, 1)", "signum(x - 0.3) / 2", "copysign(0.5, x - 0.3)"]
+    {
+        let stepper = stepper(&format!("potential = '{potential}'"), "cidg-c", 0.1, -1.0);
+        assert_crossed(&stepper, &after(&stepper, along_x(&stepper, 1.0), 20), 1.0);
+    }
+}
+
+#[test]
 fn a_particle_that_lacks_the_energy_stops_before_the_jump() {
     let stepper = stepper(TERRACE, "cidg-c", 0.1, 1.0);
     let mut state = along_x(&stepper, 1.3);

@@ -234,8 +234,9 @@ impl Checker<'_> {
 
     /// The curl of a jump in A is a sheet of B, which no kernel has.
     fn jumps(&mut self, line: [Point; 2], typical: f64) {
-        if self.report.oblique_jump.is_none() && self.subject.kernel.field_traits().piecewise {
-            self.report.oblique_jump = self.subject.fields().oblique_jump(line);
+        if self.report.misread_jump.is_none() && self.subject.kernel.field_traits().piecewise {
+            let earlier = self.subject.kernel.at(0.0);
+            self.report.misread_jump = self.subject.fields().misread_jump(earlier, line);
         }
         if self.report.jump.is_none() && self.subject.written_vector_potential(line[0]).is_some() {
             let written = |at| self.subject.written_vector_potential(at).unwrap_or_default();

@@ -34,7 +34,7 @@ use crate::stepping::stepper::Stepper;
 /// else at times from 1e-15 to 1e3. [`Stepper::verify`] checks the other motions.
 ///
 /// The report also notes a B that is not divergence-free, a vector potential that jumps, and a jump
-/// in U that is oblique to the axes. A region that is empty or not finite
+/// in U that moves or is oblique to the axes. A region that is empty or not finite
 /// gives a report that says so, and has not passed.
 pub fn verify<M: Model>(model: &M, region: [RangeInclusive<f64>; 3]) -> Report {
     let kernel = model.cidg_kernel();

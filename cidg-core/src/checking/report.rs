@@ -77,8 +77,8 @@ pub struct Report {
     pub(super) updates: [usize; 2],
     /// Where the vector potential jumps.
     pub(super) jump: Option<Point>,
-    /// Where U has a jump that is normal to no axis.
-    pub(super) oblique_jump: Option<Point>,
+    /// The warning of a jump in U that is oblique or moves.
+    pub(super) misread_jump: Option<String>,
     /// Why nothing could be checked.
     pub(super) obstacle: Option<String>,
 }
@@ -92,7 +92,7 @@ impl Report {
             skipped: 0,
             updates: [0; 2],
             jump: None,
-            oblique_jump: None,
+            misread_jump: None,
             obstacle: None,
         }
     }
@@ -202,14 +202,8 @@ impl fmt::Display for Report {
                 "note: {share:.1} % of the steps take the slow path, as where a slope overflows"
             )?;
         }
-        if let Some(at) = self.oblique_jump {
-            writeln!(
-                f,
-                "note: U has a jump at {:.4?} that is oblique to the axes:",
-                at.as_slice()
-            )?;
-            writeln!(f, "      {}.", crate::model::jumps::REFRACTION)?;
-            writeln!(f, "      Smooth it, as with `tanh`.")?;
+        if let Some(warning) = &self.misread_jump {
+            writeln!(f, "note: {warning}")?;
         }
         if let Some(at) = self.jump {
             writeln!(

@@ -35,10 +35,6 @@ pub(crate) fn find(
     (last > LEAST * largest && (last - earlier).abs() < 0.01 * last).then_some(from)
 }
 
-/// What a user is told of [`FieldsAt::oblique_jump`].
-pub const REFRACTION: &str =
-    "particles cross it with the right energy in a wrong direction, however short the step";
-
 impl FieldsAt<'_> {
     /// A point of a line at which U jumps, if one stands out.
     pub fn jump(self, line: [Vector3<f64>; 2]) -> Option<Vector3<f64>> {
@@ -47,13 +43,28 @@ impl FieldsAt<'_> {
         find(&potential, line, largest).filter(|_| largest.is_finite())
     }
 
-    /// The same for a jump that is normal to no axis. G gives its whole kick along one axis.
-    pub fn oblique_jump(self, line: [Vector3<f64>; 2]) -> Option<Vector3<f64>> {
+    /// A warning, if that jump is one that no step crosses rightly. G gives its whole kick along one
+    /// axis, and at one time, so the jump must be normal to an axis and stand where it did `earlier`.
+    pub fn misread_jump(self, earlier: Self, line: [Vector3<f64>; 2]) -> Option<String> {
         let (at, reach) = (self.jump(line)?, 1e-2 * (line[1] - line[0]).amax());
-        // Lopsided, so that no halving falls on the jump itself.
-        let across = |axis| [-0.7, 1.0].map(|side| at + Vector3::ith(axis, side * reach));
-        let is_here = |found: Vector3<f64>| (found - at).amax() < 1e-6 * reach;
-        let faces = (0..3).filter(|&axis| self.jump(across(axis)).is_some_and(is_here));
-        (faces.count() > 1).then_some(at)
+        let faces = |fields: Self, at: Vector3<f64>| {
+            // Lopsided, so that no halving falls on the jump itself.
+            let across = |axis| [-0.7, 1.0].map(|side| at + Vector3::ith(axis, side * reach));
+            let is_here = |found: Vector3<f64>| (found - at).amax() < 1e-6 * reach;
+            (0..3).filter(|&axis| fields.jump(across(axis)).is_some_and(is_here)).count()
+        };
+        let has_left = |then| faces(earlier, then) > 0 && faces(self, then) == 0;
+        let flaw = match faces(self, at) {
+            2.. => "is oblique to the axes: particles cross it in a wrong direction",
+            1 if faces(earlier, at) == 0 && earlier.jump(line).is_some_and(has_left) => {
+                "moves: particles cross it at a wrong speed"
+            }
+            _ => return None,
+        };
+        Some(format!(
+            "U has a jump at {:?} that {flaw}, however short the step. Smooth it with tanh, over \
+             more than the way of a step",
+            at.cast::<f32>().as_slice()
+        ))
     }
 }

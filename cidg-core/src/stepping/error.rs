@@ -68,7 +68,8 @@ pub enum Error {
     /// A step's implicit equation could not be solved to round-off.
     #[error(
         "step {} from {position:?} did not converge: the field changes too much within the step, \
-         or U jumps higher than the particle can climb; try a step shorter than {step_size:?}{}",
+         or U jumps higher than the particle can climb, which takes a reflecting wall; \
+         try a step shorter than {step_size:?}{}",
         completed_steps + 1,
         axis_advice(position)
     )]

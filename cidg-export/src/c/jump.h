@@ -12,15 +12,17 @@ CIDG_INLINE_ double $_doubt_(const double from[3], const double to[3]) {
 
 // Whether U differs by more than its gradients explain, between two points so many ways beyond `to`.
 CIDG_INLINE_ int $_leaps_(const $_parameters *p, const double from[3], const double to[3], double time, double first, double last) {
-    double a[3], b[3], gap[3], at_a[4], at_b[4];
-    for (int i = 0; i < 3; i++) {
-        a[i] = to[i] + first * (to[i] - from[i]), b[i] = to[i] + last * (to[i] - from[i]);
-        gap[i] = b[i] - a[i];
-    }
+    double a[3], b[3], way[3], at_a[4], at_b[4];
+    for (int i = 0; i < 3; i++) way[i] = to[i] - from[i], a[i] = to[i] + first * way[i], b[i] = to[i] + last * way[i];
     $_potential_(p, a, time, at_a);
     $_potential_(p, b, time, at_b);
-    const double slope = 2.0 * ($_size_(at_a + 1, 3) + $_size_(at_b + 1, 3));
-    return 64.0 * CIDG_EPSILON_ * (fabs(at_a[0]) + fabs(at_b[0])) + slope * $_size_(gap, 3) < fabs(at_b[0] - at_a[0]);
+    double excess = at_b[0] - at_a[0], bend = 0.0;
+    for (int i = 0; i < 3; i++) {
+        excess -= 0.5 * (at_a[i + 1] + at_b[i + 1]) * (b[i] - a[i]);
+        bend += fabs((at_b[i + 1] - at_a[i + 1]) * (b[i] - a[i]));
+    }
+    const double round_off = 64.0 * CIDG_EPSILON_ * (fabs(at_a[0]) + fabs(at_b[0])), margin = 4.0 * fabs(last) * $_size_(way, 3);
+    return round_off + @BEND@ * bend + margin * ($_size_(at_a + 1, 3) + $_size_(at_b + 1, 3)) < fabs(excess);
 }
 
 // Whether a way crosses a jump, or ends on one.

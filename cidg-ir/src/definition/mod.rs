@@ -42,12 +42,16 @@ impl Fields {
             && !graph.facts(self.potential).piecewise
     }
 
-    /// Whether U has an edge in space between two formulas. An equality holds on no side of one.
+    /// Whether U has an edge in space between two formulas.
     pub fn may_jump(&self, graph: &Graph) -> bool {
-        graph.reachable(&[self.potential], |_| true).into_iter().any(|id| {
-            matches!(graph.op(id), Op::Less | Op::LessEqual | Op::Signum)
-                && graph.facts(id).spatial_axes() != 0
-        })
+        let has_sides = |id| match graph.op(id) {
+            Op::Less | Op::LessEqual | Op::Signum => true,
+            // max(x, 0) = 0 holds on a whole side, and x = 0 on none.
+            Op::Equal => graph.operands(id).iter().any(|&side| graph.facts(side).piecewise),
+            _ => false,
+        };
+        let nodes = graph.reachable(&[self.potential], |_| true);
+        nodes.into_iter().any(|id| has_sides(id) && graph.facts(id).spatial_axes() != 0)
     }
 
     pub fn has_electric_field(&self, graph: &Graph) -> bool {

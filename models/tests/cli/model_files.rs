@@ -58,13 +58,21 @@ fn several_roots_beside_a_jump_do_not_fail_a_verification() {
 }
 
 #[test]
-fn a_jump_is_warned_of_if_it_is_oblique_to_the_axes() {
+fn a_jump_is_warned_of_if_it_moves_or_is_oblique_to_the_axes() {
     let folder = folder();
-    for (side, is_oblique) in [("x + y > 0.2", true), ("R > 0.5", true), ("x > 0.2", false)] {
-        folder.write("jump.toml", &format!("potential = 'if({side}, -0.1, 0)'"));
+    for (potential, flaw) in [
+        ("if(x + y > 0.2, -0.1, 0)", Some("is oblique to the axes")),
+        ("if(R > 0.5, -0.1, 0)", Some("is oblique to the axes")),
+        ("if(x > 0.2 + 0.3 * t, -0.1, 0)", Some("moves")),
+        ("if(x > 0.2, -0.1, 0)", None),
+        ("if(x > 0.2, -0.1 * t, 0) + if(x > 0.4, -0.01, 0)", None),
+    ] {
+        folder.write("jump.toml", &format!("potential = '{potential}'"));
         let run = "run jump.toml --position 0,0,0 --velocity 1,0.4,0 --step-size 0.01 --steps 100";
         for told in [folder.run("verify jump.toml").stdout, folder.run(run).stderr] {
-            assert_eq!(told.contains("oblique to the axes"), is_oblique, "{side}: {told}");
+            let warning = told.lines().find(|line| line.contains("U has a jump"));
+            let found = warning.and_then(|line| line.split(" that ").nth(1)?.split(':').next());
+            assert_eq!(found, flaw, "{potential}: {told}");
         }
     }
 }

@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use super::plan::Plan;
-use crate::__private::REFRACTION;
 use crate::cli::text::{rounded, triple, warn};
 use crate::trace::End;
 use crate::{SPEED_OF_LIGHT, State};
@@ -84,14 +83,13 @@ impl Cautions {
         self.turn.raise(end.largest_turn(), whose);
         self.radius.raise(end.largest_gyro_radius_ratio(), whose);
         let fields = plan.engine.fields();
-        if !self.has_met_jump && particle < SEARCHED && fields.field_traits().may_jump {
-            let way = [plan.starts.get(particle).state().position(), end.state().position()];
-            if let Some(at) = fields.at(end.time()).oblique_jump(way) {
+        if !self.has_met_jump && particle < SEARCHED && fields.field_traits().piecewise {
+            let start = plan.starts.get(particle);
+            let (earlier, way) =
+                (fields.at(start.time()), [start.state(), end.state()].map(|it| it.position()));
+            if let Some(warning) = fields.at(end.time()).misread_jump(earlier, way) {
                 self.has_met_jump = true;
-                warn(format!(
-                    "U has a jump at ({}) that is oblique to the axes: {REFRACTION}. Smooth it, as with tanh",
-                    at.iter().map(|&x| rounded(x)).collect::<Vec<_>>().join(", ")
-                ));
+                warn(warning);
             }
         }
     }

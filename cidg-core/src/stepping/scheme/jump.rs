@@ -14,28 +14,38 @@ use crate::stepping::state::State;
 
 /// The two ends differ by less than this share of the way, beside the rounding of the position.
 pub(super) const DOUBT: f64 = 1e-9;
+/// Where a smooth U is resolved, the trapezoid rule errs by less than this share of its bend.
+pub(super) const BEND: f64 = 0.02;
 /// How often parts of a stage may fail. The root of each is missing with a chance of at most a half.
 pub(super) const MAX_SPLITS: u32 = 20;
 
 type CarefulStage<'a> = dyn FnMut(&State, Span<f64>) -> Result<State, Fault> + 'a;
 
+#[inline(always)]
+fn length<L: Lane>([from, to]: [[L; 3]; 2]) -> L {
+    norm([to[0] - from[0], to[1] - from[1], to[2] - from[2]])
+}
+
 /// The share of a way within which its end is in doubt.
 #[inline(always)]
-fn doubt<L: Lane>([from, to]: [[L; 3]; 2]) -> L {
-    let way = norm([to[0] - from[0], to[1] - from[1], to[2] - from[2]]);
-    L::of(DOUBT) + L::of(8.0 * f64::EPSILON) * norm(to) / way
+fn doubt<L: Lane>(ends: [[L; 3]; 2]) -> L {
+    L::of(DOUBT) + L::of(8.0 * f64::EPSILON) * norm(ends[1]) / length(ends)
 }
 
 /// A point, with U and ∇U there.
 type Sample<L> = ([L; 3], (L, [L; 3]));
 
-/// Where U differs between two points by more than its gradients there explain.
+/// Where U differs between two points by more than its gradients there explain, over the gap and
+/// a `margin` more.
 #[inline(always)]
-fn leaps<L: Lane>([(a, at_a), (b, at_b)]: [Sample<L>; 2]) -> L::Mask {
-    let distance = norm([b[0] - a[0], b[1] - a[1], b[2] - a[2]]);
+fn leaps<L: Lane>([(a, at_a), (b, at_b)]: [Sample<L>; 2], margin: L) -> L::Mask {
+    let (mut excess, mut bend) = (at_b.0 - at_a.0, L::of(0.0));
+    for i in 0..3 {
+        excess = excess - L::of(0.5) * (at_a.1[i] + at_b.1[i]) * (b[i] - a[i]);
+        bend = bend + ((at_b.1[i] - at_a.1[i]) * (b[i] - a[i])).abs();
+    }
     let round_off = L::of(64.0 * f64::EPSILON) * (at_a.0.abs() + at_b.0.abs());
-    let slope = L::of(2.0) * (norm(at_a.1) + norm(at_b.1));
-    (round_off + slope * distance).lt((at_b.0 - at_a.0).abs())
+    (round_off + L::of(BEND) * bend + margin * (norm(at_a.1) + norm(at_b.1))).lt(excess.abs())
 }
 
 /// Where a way crosses a jump, and where it ends on one.
@@ -52,7 +62,8 @@ fn crosses_and_lands<L: Lane>(
         sample.1 = potential(sample.0);
     }
     let [start, short, long] = samples;
-    [leaps([start, short]), leaps([short, long])]
+    let margin = L::of(4.0) * share * length(ends);
+    [leaps([start, short], margin), leaps([short, long], margin)]
 }
 
 /// Where a stage on the fast path must be left to [`in_parts`].
@@ -89,8 +100,8 @@ fn survey(fields: &dyn Fields, ends: [[f64; 3]; 2], time: f64) -> [bool; 2] {
     crosses_and_lands(potential, ends.map(|end| end.map(Portable::of)))
 }
 
-/// Takes a `stage` on the careful path, which starts from coasting and so finds the root that goes on. If U may jump, a part that ends on the jump stops just short
-/// of it, and one without a root is halved.
+/// Takes a `stage` on the careful path, whose first guess is to coast, near the root that goes on.
+/// If U may jump, a part that ends on the jump stops just short of it, and one without a root is halved.
 pub(super) fn in_parts(
     fields: &dyn Fields,
     start: &State,

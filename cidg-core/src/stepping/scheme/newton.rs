@@ -24,7 +24,7 @@ const KINK: f64 = 1e-10;
 pub(super) const LEAST_SWELL: f64 = -0.25;
 
 /// Those by name, for the same iteration in C.
-pub const LIMITS: [(&str, f64); 9] = [
+pub const LIMITS: [(&str, f64); 10] = [
     ("MAX_ITERATIONS", MAX_ITERATIONS as f64),
     ("TOLERANCE_AT_FIXED_SPEED", TOLERANCE_AT_FIXED_SPEED),
     ("TOLERANCE", TOLERANCE),
@@ -32,6 +32,7 @@ pub const LIMITS: [(&str, f64); 9] = [
     ("NOISE", NOISE),
     ("KINK", KINK),
     ("LEAST_SWELL", LEAST_SWELL),
+    ("BEND", jump::BEND),
     ("DOUBT", jump::DOUBT),
     ("MAX_SPLITS", jump::MAX_SPLITS as f64),
 ];
