@@ -19,7 +19,7 @@ impl<T> Slice<T> {
     }
 }
 
-/// What [`Blueprint::encode`] gives, the parameters, and what [`Data::flatten`] gives.
+/// What `Blueprint::encode` gives, the parameters, and what `Data::flatten` gives.
 #[repr(C)]
 pub struct Portrait {
     pub texts: [Slice<u8>; 2],

@@ -246,13 +246,12 @@ impl Checker<'_> {
 
     /// Whether U jumps on the way to some corner of the box up to either end, where G walks.
     fn meets_jump(&self, from: Point, ends: [State; 2]) -> bool {
-        let corners = ends.into_iter().flat_map(|end| {
+        let mut corners = ends.into_iter().flat_map(|end| {
             (1..8_u32).map(move |moved| {
                 Point::from_fn(|i, _| if moved >> i & 1 == 1 { end.position()[i] } else { from[i] })
             })
         });
-        ends[0].is_finite() && { corners }
-            .any(|to| self.subject.fields().jump([from, to]).is_some())
+        ends[0].is_finite() && corners.any(|to| self.subject.fields().jump([from, to]).is_some())
     }
 
     /// Beside a jump in U a step has several roots, however short it is. In static fields each keeps
